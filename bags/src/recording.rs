@@ -4,10 +4,12 @@ use std::path::Path;
 
 use rufa_files::FileError;
 use rufa_sim::Run;
-use rufa_sim::tape::{Moment, magnetic_field};
+use rufa_sim::tape::Moment;
 
 use crate::BagWriter;
-use crate::messages::{Action, Header, MagneticField, Odometry, PoseStamped, Senses, Twist, Vector3};
+use crate::messages::{
+    Action, Header, Imu, MagneticField, Odometry, PoseStamped, Senses, SensesDetails, Twist, Vector3,
+};
 
 /// Writes a run that was made within [`rufa_sim::tape::recording`]. If it has several robots, the
 /// topics of each are under its role.
@@ -24,8 +26,8 @@ pub fn record(path: &Path, run: &Run) -> Result<(), FileError> {
     let mut moments = vec![];
     for (robot, prefix) in run.robots.iter().zip(&prefixes) {
         // One robot may play two roles in turn, each with its own part of the track.
-        let [first, last] =
-            [robot.track.first(), robot.track.last()].map(|row| row.map_or(0.0, |row| row[0]));
+        let [first, last] = [robot.track.first(), robot.track.last()]
+            .map(|row| row.map_or(0.0, |row| row[0] - robot.switched_on));
         let own = robot.tape.iter().filter(|moment| (first - 1e-6..last + 1e-6).contains(&moment.time));
         moments.extend(own.map(|moment| (prefix, moment)));
     }
@@ -42,8 +44,14 @@ fn write_moment(bag: &mut BagWriter, prefix: &str, moment: &Moment) -> Result<()
     let header = |frame| Header::new(time, format!("{prefix}{frame}"));
     let truth = PoseStamped { header: Header::new(time, "world"), pose: moment.pose.into() };
     bag.write(&topic("ground_truth"), time, &truth)?;
-    if let Some(&heading) = moment.senses.as_ref().and_then(|senses| senses.heading.fresh()) {
-        let [x, y, z] = magnetic_field(heading);
+    if let Some(rate) = moment.gyro_rate {
+        let mut imu = Imu { header: header("base_link"), ..Default::default() };
+        // REP 145: this IMU has no orientation.
+        (imu.angular_velocity.z, imu.linear_acceleration.z, imu.orientation_covariance[0]) =
+            (rate, 9.81, -1.0);
+        bag.write(&topic("imu/data"), time, &imu)?;
+    }
+    if let Some([x, y, z]) = moment.magnetic_field {
         let field = MagneticField {
             header: header("base_link"),
             magnetic_field: Vector3 { x, y, z },
@@ -60,6 +68,7 @@ fn write_moment(bag: &mut BagWriter, prefix: &str, moment: &Moment) -> Result<()
         (moment.odometry.pose.into(), moment.odometry.velocity.into());
     bag.write(&topic("odom"), time, &odometry)?;
     if let Some(senses) = &moment.senses {
+        bag.write(&topic("ardans_details"), time, &SensesDetails::from(senses))?;
         bag.write(&topic("ardans_topic"), time, &Senses::from(senses))?;
     }
     if let Some(action) = moment.action {

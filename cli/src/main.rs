@@ -2,6 +2,7 @@
 
 mod bench;
 mod bug;
+mod building;
 mod carry;
 mod completions;
 mod forage;
@@ -31,6 +32,7 @@ use without_vision as gazebo;
     version,
     after_help = "Each method has a built-in example:
   rufa forage --report run.html                 a scout finds food, and a forager follows its route
+  rufa forage --profile building --no-compass   a route is taught in an office, and repeated
   rufa navigate --block 7-13 --explain          a detour round a closed road
   rufa race --report race.html                  a painted lap is learnt, then raced
   rufa bug --report run.html                    round obstacles by touch

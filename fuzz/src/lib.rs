@@ -25,7 +25,11 @@ pub const READERS: [(&str, Reader); 4] = [("route", route), ("rules", rules), ("
 
 /// The bytes as a route, and as the body of one: no fuzzer would guess the checksums.
 fn route(bytes: &[u8]) -> bool {
-    let routes = [Route::from_bytes(bytes), Route::from_bytes(&sealed(bytes))];
+    let routes = [
+        Route::from_bytes(bytes),
+        Route::from_bytes(&sealed(bytes, 1)),
+        Route::from_bytes(&sealed(bytes, 2)),
+    ];
     for route in routes.iter().flatten() {
         assert_eq!(Route::from_bytes(&route.to_bytes()).as_ref(), Ok(route));
         assert!(!route.to_string().is_empty());
@@ -38,10 +42,10 @@ fn route(bytes: &[u8]) -> bool {
     routes[0].is_ok()
 }
 
-fn sealed(body: &[u8]) -> Vec<u8> {
+fn sealed(body: &[u8], version: u8) -> Vec<u8> {
     let body = &body[..body.len().min(229)];
     let tag = Crc::<u16>::new(&CRC_16_IBM_3740).checksum(body).to_be_bytes();
-    let packet = [&[b'R', 1, body.len() as u8 + 11, 0, 1], &tag[..], body].concat();
+    let packet = [&[b'R', version, body.len() as u8 + 11, 0, 1], &tag[..], body].concat();
     [&packet[..], &Crc::<u32>::new(&CRC_32_ISO_HDLC).checksum(&packet).to_be_bytes()].concat()
 }
 

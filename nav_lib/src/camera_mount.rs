@@ -1,10 +1,50 @@
 //! From markers, as a camera sees them, to the objects that carry them.
 
+use std::f64::consts::PI;
+
+use nalgebra::{Quaternion, UnitQuaternion, Vector3};
 use serde::{Deserialize, Serialize};
 
-use crate::Sighting;
-use crate::geometry::{Point, Pose, angle_of, unit};
+use crate::geometry::{Point, Pose, angle_of, unit, wrap_angle};
 use crate::setting::{self, BadSetting};
+use crate::{Facing, Sighting};
+
+/// The error in the angle that a marker's side fills: half a pixel of a webcam, in radians.
+const SIDE_NOISE: f64 = 0.001;
+/// A marker whose normal rises by more than this sine lies on a floor or a ceiling.
+const STEEPEST_NORMAL: f64 = 0.7;
+
+/// One marker, as the camera sees it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Marker {
+    /// Where it is.
+    pub sighting: Sighting,
+    /// The side of its black square, in metres; 0 if that is not known.
+    pub size: f64,
+    /// Where its face points, counter-clockwise from the optical axis.
+    pub facing: Option<f64>,
+}
+
+impl Marker {
+    /// A marker with this orientation in the optical frame, as x, y, z and w. Its own z is out of its face.
+    pub fn new(sighting: Sighting, size: f64, [x, y, z, w]: [f64; 4]) -> Self {
+        let normal =
+            UnitQuaternion::try_new(Quaternion::new(w, x, y, z), 0.5).map(|turn| turn * Vector3::z());
+        let upright = normal.filter(|normal| normal.y.abs() < STEEPEST_NORMAL);
+        // One that would be seen from behind comes from a detector that gives no orientations.
+        let facing = upright.map(|normal| (-normal.x).atan2(normal.z));
+        Self { sighting, size, facing: facing.filter(|facing| (facing - sighting.bearing).cos() < 0.0) }
+    }
+
+    /// The slant shows in how narrow the marker looks, which says little when it is seen head-on.
+    /// Only perspective is left then, and that fades with distance.
+    fn facing_variance(&self, facing: f64) -> f64 {
+        let apparent_size = self.size / self.sighting.range;
+        let width_noise = SIDE_NOISE / apparent_size;
+        let slant = facing - self.sighting.bearing - PI;
+        width_noise.powi(2) / (slant.sin().powi(2) + width_noise + apparent_size.powi(2))
+    }
+}
 
 /// Where the camera is on the robot, and what its markers are stuck to.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -59,6 +99,16 @@ impl CameraMount {
         };
         objects.into_iter().map(sighting).collect()
     }
+
+    /// Which way each of `markers` faces, if they are on walls. Each is then an object of its own.
+    pub(crate) fn facings(&self, markers: &[Marker]) -> Vec<Facing> {
+        let facing = |(sighting, marker): (usize, &Marker)| {
+            let known = marker.facing.filter(|_| marker.size > 0.0 && marker.sighting.range > 0.0);
+            let variance = known.map_or(f64::INFINITY, |facing| marker.facing_variance(facing));
+            Facing { sighting, angle: wrap_angle(known.unwrap_or(PI) + self.yaw), variance }
+        };
+        markers.iter().enumerate().filter(|_| self.post_radius == 0.0).map(facing).collect()
+    }
 }
 
 #[cfg(test)]
@@ -71,6 +121,19 @@ mod tests {
         let objects = CameraMount::default().objects(faces);
         assert_eq!(objects.len(), 2);
         assert!((objects[0].position() - Point::new(2.02, 0.0)).norm() < 0.01);
+    }
+
+    #[test]
+    fn a_marker_on_the_left_wall_faces_right_and_one_with_no_orientation_faces_nowhere() {
+        let seen = Sighting::round(4, 1.7, 0.45, 0.04);
+        // Its own z lies along the optical x.
+        let on_left_wall = Marker::new(seen, 0.15, [0.5_f64.sqrt(), 0.0, 0.5_f64.sqrt(), 0.0]);
+        let unoriented = [[0.0, 0.0, 0.0, 1.0], [0.0; 4]].map(|blank| Marker::new(seen, 0.15, blank));
+        let markers = [on_left_wall, unoriented[0], unoriented[1]];
+        let facings = CameraMount { post_radius: 0.0, ..CameraMount::default() }.facings(&markers);
+        assert!((facings[0].angle + PI / 2.0).abs() < 1e-9 && facings[0].variance < 0.02_f64.powi(2));
+        assert_eq!([facings[1].variance, facings[2].variance], [f64::INFINITY; 2]);
+        assert_eq!(CameraMount::default().facings(&markers), []);
     }
 
     #[test]

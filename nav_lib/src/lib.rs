@@ -53,12 +53,15 @@ mod behaviour;
 pub mod bug;
 mod camera_mount;
 mod drive;
+mod estimation;
 pub mod fusion;
 pub mod geometry;
 pub mod grid;
 pub mod line;
 #[doc(hidden)]
 pub mod random;
+#[doc(hidden)]
+pub mod robot;
 pub mod safety;
 mod senses;
 pub mod setting;
@@ -67,5 +70,7 @@ pub mod tiles;
 
 pub use behaviour::{Action, Behaviour, Phase, Status};
 pub use camera_mount::CameraMount;
+#[doc(hidden)]
+pub use camera_mount::Marker;
 pub use drive::{Drive, Velocity};
-pub use senses::{Bumper, Odometry, Reading, RoadState, Senses, Sighting, Sonar};
+pub use senses::{Bumper, DeadReckoning, Facing, Odometry, Reading, RoadState, Senses, Sighting, Sonar};

@@ -76,6 +76,39 @@ pub enum Hold {
     /// A sonar hears something in the way; backing off and turning are allowed.
     #[error("a sonar hears something in the way")]
     Sonar,
+    /// A person is driving, or has only just let go.
+    #[error("a person has the controls")]
+    Teleop,
+}
+
+/// The senses whose silence stops the wheels. The roads are not among them: they are told only at junctions.
+const NEEDED_SENSES: [&str; 8] =
+    ["odometry", "sightings", "heading", "sonar", "bumper", "floor", "line", "stop_line"];
+
+impl Hold {
+    /// The code and the stale sense that stand for `hold` in `rufa_msgs/SensesDetails`.
+    #[doc(hidden)]
+    pub fn encode(hold: Option<Self>) -> (u8, &'static str) {
+        match hold {
+            None => (0, ""),
+            Some(Self::EmergencyStop) => (1, ""),
+            Some(Self::NoCommand) => (2, ""),
+            Some(Self::NotFinite) => (3, ""),
+            Some(Self::Stale(sense)) => (4, sense),
+            Some(Self::Bumper) => (5, ""),
+            Some(Self::Sonar) => (6, ""),
+            Some(Self::Teleop) => (7, ""),
+        }
+    }
+
+    /// The inverse of [`Hold::encode`]. A code of a later release is taken for no hold.
+    #[doc(hidden)]
+    pub fn decode(code: u8, stale_sense: &str) -> Option<Self> {
+        use Hold::{Bumper, EmergencyStop, NoCommand, NotFinite, Sonar, Stale, Teleop};
+        let sense = NEEDED_SENSES.into_iter().find(|&sense| sense == stale_sense).unwrap_or("unknown");
+        let holds = [EmergencyStop, NoCommand, NotFinite, Stale(sense), Bumper, Sonar, Teleop];
+        holds.into_iter().find(|&hold| Self::encode(Some(hold)).0 == code)
+    }
 }
 
 /// Decides the wheels' speeds from the newest commands and senses.
@@ -103,6 +136,11 @@ impl Safety {
         self.teleop = Some((time, velocity));
     }
 
+    /// For a clock that has been set back, and would otherwise come to these commands again.
+    pub(crate) fn forget_commands(&mut self) {
+        (self.action, self.teleop) = (None, None);
+    }
+
     /// Whether a person has the controls.
     pub fn under_teleop(&self, time: f64) -> bool {
         recent(self.teleop, time, self.settings.teleop_hold.max(self.settings.teleop_timeout)).is_some()
@@ -116,6 +154,15 @@ impl Safety {
     /// Whether the wheels must stand, whatever was last asked of them.
     pub fn forbids(&self, time: f64, senses: &Senses) -> bool {
         self.wanted(time, senses).is_err()
+    }
+
+    /// Why no action of the behaviour's would be obeyed, if none would.
+    pub(crate) fn overrules(&self, time: f64, senses: &Senses) -> Option<Hold> {
+        match () {
+            () if self.emergency_stop => Some(Hold::EmergencyStop),
+            () if self.under_teleop(time) => Some(Hold::Teleop),
+            () => stale_sense(senses).map(Hold::Stale),
+        }
     }
 
     /// The speeds for the wheels at `time`, and why they fall short of the command, if they do.
@@ -134,15 +181,13 @@ impl Safety {
     }
 
     fn wanted(&self, time: f64, senses: &Senses) -> Result<Velocity, Hold> {
-        if self.emergency_stop {
-            return Err(Hold::EmergencyStop);
-        }
-        // A person can see, so may drive a robot whose senses have failed.
-        let action = if self.under_teleop(time) {
-            recent(self.teleop, time, self.settings.teleop_timeout).map(Action::Velocity)
-        } else {
-            stale_sense(senses).map_or(Ok(()), |sense| Err(Hold::Stale(sense)))?;
-            recent(self.action, time, self.settings.action_timeout)
+        let action = match self.overrules(time, senses) {
+            // A person can see, so may drive a robot whose senses have failed.
+            Some(Hold::Teleop) => {
+                recent(self.teleop, time, self.settings.teleop_timeout).map(Action::Velocity)
+            }
+            Some(hold) => return Err(hold),
+            None => recent(self.action, time, self.settings.action_timeout),
         };
         match action.ok_or(Hold::NoCommand)? {
             Action::Velocity(velocity) if !velocity.is_finite() => Err(Hold::NotFinite),
@@ -180,19 +225,18 @@ fn recent<T>(command: Option<(f64, T)>, time: f64, timeout: f64) -> Option<T> {
     command.filter(|(arrived, _)| (0.0..=timeout).contains(&(time - arrived))).map(|(_, command)| command)
 }
 
-/// The roads are left out: they are told only at junctions.
 fn stale_sense(senses: &Senses) -> Option<&'static str> {
-    let senses = [
-        ("odometry", senses.odometry.is_stale()),
-        ("sightings", senses.sightings.is_stale()),
-        ("heading", senses.heading.is_stale()),
-        ("sonar", senses.sonars.iter().any(|sonar| sonar.range.is_stale())),
-        ("bumper", senses.bumper.is_stale()),
-        ("floor", senses.floor.is_stale()),
-        ("line", senses.line.is_stale()),
-        ("stop_line", senses.stop_line.is_stale()),
+    let are_stale = [
+        senses.odometry.is_stale(),
+        senses.sightings.is_stale(),
+        senses.heading.is_stale(),
+        senses.sonars.iter().any(|sonar| sonar.range.is_stale()),
+        senses.bumper.is_stale(),
+        senses.floor.is_stale(),
+        senses.line.is_stale(),
+        senses.stop_line.is_stale(),
     ];
-    senses.into_iter().find(|(_, stale)| *stale).map(|(name, _)| name)
+    NEEDED_SENSES.into_iter().zip(are_stale).find(|(_, is_stale)| *is_stale).map(|(name, _)| name)
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use crate::Velocity;
 use crate::geometry::{Point, Pose, unit};
+use crate::safety::Hold;
 
 /// What one sensor has to say on this tick.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -81,6 +82,38 @@ impl Sighting {
     }
 }
 
+/// Which way a marker on a wall faces.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Facing {
+    /// Its index in [`Senses::sightings`].
+    pub sighting: usize,
+    /// Counter-clockwise from straight ahead: π for a marker that is seen head-on.
+    pub angle: f64,
+    /// In rad²; infinite when the orientation is not known. A far marker may also be taken for
+    /// its mirror image about the line of sight.
+    pub variance: f64,
+}
+
+/// Motion by the wheels and the gyro alone, and beside it the compass's own reading. With these a
+/// behaviour can judge for itself how far the compass agrees.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct DeadReckoning {
+    /// In a frame whose origin and orientation are arbitrary.
+    pub pose: Pose,
+    /// Whether a gyro measured the latest turn.
+    pub has_gyro: bool,
+    /// Counter-clockwise from east, unfiltered, if there is a reading since the last.
+    pub compass: Option<f64>,
+}
+
+impl DeadReckoning {
+    /// A `compass` of NaN is no reading.
+    pub fn new(pose: Pose, has_gyro: bool, compass: f64) -> Self {
+        Self { pose, has_gyro, compass: Some(compass).filter(|heading| !heading.is_nan()) }
+    }
+}
+
 /// Dead reckoning: smooth, but it drifts.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Odometry {
@@ -152,6 +185,12 @@ pub struct Senses {
     pub stop_line: Reading<f64>,
     /// The roads at the junction where the robot stands.
     pub roads: Reading<Vec<RoadState>>,
+    /// One for each of the sightings that is a marker on a wall, and not a post.
+    pub facings: Vec<Facing>,
+    /// Odometry that no compass has bent.
+    pub dead_reckoning: Reading<DeadReckoning>,
+    /// Why the wheels are not doing what the behaviour asks, if they are not.
+    pub hold: Option<Hold>,
 }
 
 impl Senses {
@@ -188,6 +227,12 @@ impl Senses {
         });
         keep_if(&mut self.odometry, |&Odometry { pose, velocity }| {
             [pose.x, pose.y, pose.yaw, velocity.speed, velocity.turn_rate].into_iter().all(sane)
+        });
+        let sightings = self.sightings.fresh().map_or(0, Vec::len);
+        self.facings
+            .retain(|facing| facing.sighting < sightings && sane(facing.angle) && facing.variance > 0.0);
+        keep_if(&mut self.dead_reckoning, |&DeadReckoning { pose, compass, .. }| {
+            [pose.x, pose.y, pose.yaw].into_iter().chain(compass).all(sane)
         });
         keep_if(&mut self.heading, |&heading| sane(heading));
         self.sonars.retain(|sonar| sane(sonar.direction));

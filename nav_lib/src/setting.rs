@@ -13,6 +13,13 @@ pub struct BadSetting {
     pub expected: String,
 }
 
+impl BadSetting {
+    /// The same, with its name under that of its group.
+    pub(crate) fn under(self, group: &str) -> Self {
+        Self { name: format!("{group}.{}", self.name), ..self }
+    }
+}
+
 /// Refuses `value` unless `holds`; `expected` completes "it must be …".
 #[doc(hidden)]
 pub fn require(name: &str, value: f64, holds: bool, expected: &str) -> Result<(), BadSetting> {

@@ -4,14 +4,15 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::Result;
-use nav_lib::{Behaviour, Phase, Senses, Status};
+use nav_lib::{Action, Behaviour, Phase, Senses, Status};
 use r2r::Publisher;
 use r2r::rufa_msgs::msg;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::convert::{FromMessage as _, ToMessage as _};
-use crate::ros::{self, Flow, Health, Inbox, Node, Program, qos};
+use crate::convert::ToMessage as _;
+use crate::details::SensesInbox;
+use crate::ros::{self, Flow, Health, Node, Program, qos};
 
 /// A behaviour, with the topics, services and actions that are its own. The runner adds
 /// `ardans_topic`, `actions_topic` and `status`.
@@ -55,7 +56,7 @@ pub fn run<B: BehaviourNode>() -> ExitCode {
 
 struct Runner<B> {
     inner: B,
-    senses: Inbox<msg::Senses>,
+    senses: SensesInbox,
     actions: Publisher<msg::Action>,
     statuses: Publisher<msg::Status>,
     last_answer: Option<msg::Action>,
@@ -71,7 +72,7 @@ impl<B: BehaviourNode> Program for Runner<B> {
     fn start(node: &mut Node, parameters: B::Parameters) -> Result<Self> {
         Ok(Self {
             inner: B::start(node, parameters)?,
-            senses: node.subscribe("ardans_topic", qos::RELIABLE)?,
+            senses: SensesInbox::new(node)?,
             actions: node.publisher("actions_topic", qos::RELIABLE)?,
             statuses: node.publisher("status", qos::RELIABLE)?,
             last_answer: None,
@@ -82,14 +83,14 @@ impl<B: BehaviourNode> Program for Runner<B> {
 
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
         self.inner.listen(node)?;
-        for message in self.senses.drain() {
+        while let Some((header, senses)) = self.senses.take(node) {
             self.last_heard = Instant::now();
             // A simulator in lock step repeats a tick whose answer it missed. That is not a new tick.
             let answer = match self.last_answer.take() {
-                Some(answer) if answer.header.stamp == message.header.stamp => answer,
-                _ => self.step(&message)?,
+                Some(answer) if answer.header.stamp == header.stamp => answer,
+                _ => msg::Action { header: header.clone(), ..self.step(&senses)?.to_message() },
             };
-            self.statuses.publish(&msg::Status { header: message.header, ..self.status.to_message() })?;
+            self.statuses.publish(&msg::Status { header, ..self.status.to_message() })?;
             self.actions.publish(&answer)?;
             self.last_answer = Some(answer);
         }
@@ -113,15 +114,14 @@ impl<B: BehaviourNode> Program for Runner<B> {
     fn stop(&mut self, _node: &mut Node) {
         // The bridge would stop on silence too, but later.
         let header = self.last_answer.take().unwrap_or_default().header;
-        self.actions.publish(&msg::Action { header, ..nav_lib::Action::Stop.to_message() }).ok();
+        self.actions.publish(&msg::Action { header, ..Action::Stop.to_message() }).ok();
         self.inner.stop();
     }
 }
 
 impl<B: BehaviourNode> Runner<B> {
-    fn step(&mut self, message: &msg::Senses) -> Result<msg::Action> {
-        let senses = Senses::from_message(message);
-        let action = self.inner.behaviour().step(&senses);
+    fn step(&mut self, senses: &Senses) -> Result<Action> {
+        let action = self.inner.behaviour().step(senses);
         let status = self.inner.behaviour().status();
         // The lowest automata change many times a second.
         let outline =
@@ -131,8 +131,8 @@ impl<B: BehaviourNode> Runner<B> {
         } else if !status.same_stage(&self.status) {
             tracing::debug!("{status}");
         }
-        self.inner.after_step(&senses, &status)?;
+        self.inner.after_step(senses, &status)?;
         self.status = status;
-        Ok(msg::Action { header: message.header.clone(), ..action.to_message() })
+        Ok(action)
     }
 }

@@ -10,6 +10,7 @@ pub mod bug_navigator;
 mod camera_inbox;
 pub mod check;
 pub mod convert;
+mod details;
 pub mod forager;
 pub mod fusion;
 pub mod line_detector;

@@ -3,6 +3,7 @@
 use nav_lib::geometry::{Point, Vector};
 
 use crate::buckets::Buckets;
+use crate::magnetism::IndoorField;
 use crate::{CELL, Solid};
 
 /// An object one cell across that carries a marker.
@@ -47,6 +48,7 @@ pub struct Arena {
     post_index: Buckets,
     patch_index: Buckets,
     boundary: Vec<Solid>,
+    pub(crate) indoor_field: Option<IndoorField>,
     /// People and obstacles that come and go. They are not indexed, so keep them few.
     pub movable: Vec<Solid>,
 }
@@ -63,6 +65,7 @@ impl Arena {
             posts,
             patches: vec![],
             boundary: vec![],
+            indoor_field: None,
             movable: vec![],
         }
     }

@@ -15,8 +15,8 @@ const RAYS_PER_COLUMN: usize = 3;
 
 const SKY: f32 = 185.0;
 const FLOOR: f32 = 125.0;
-const PAPER: f32 = 235.0;
-const PRINT: f32 = 25.0;
+pub(crate) const PAPER: f32 = 235.0;
+pub(crate) const PRINT: f32 = 25.0;
 const OBSTACLE: f32 = 155.0;
 
 /// A marker's cells, without its black border.
@@ -143,7 +143,7 @@ impl Camera {
 
 impl Pattern {
     /// Rows and columns count the black border.
-    fn is_white(&self, row: usize, column: usize) -> bool {
+    pub(crate) fn is_white(&self, row: usize, column: usize) -> bool {
         let inner = 1..=self.side;
         inner.contains(&row) && inner.contains(&column) && self.white[(row - 1) * self.side + column - 1]
     }

@@ -32,6 +32,17 @@ pub struct Faults {
     pub sonar_noise: f64,
     /// The share of pings whose echo is lost.
     pub sonar_dropout: f64,
+    /// A smooth wall gives no echo when sound meets it at less than this angle, in radians.
+    pub sonar_grazing: f64,
+    /// σ of the share by which each robot's odometry misjudges the distance between its wheels.
+    pub wheel_track: f64,
+    /// The time constant with which the wheels follow a command, in seconds.
+    pub wheel_lag: f64,
+    /// Whether the wheels spin when the robot is held, and do not stall.
+    pub wheels_spin: bool,
+    /// The iron that each robot's calibration has left, as a share of the field. Only a
+    /// building's field is measured with it.
+    pub hard_iron: f64,
 }
 
 /// One robot's own fixed errors, which its behaviour is never told.
@@ -46,6 +57,10 @@ pub struct Errors {
     pub wheel_mismatch: f64,
     /// Added to every gyro reading, in rad/s.
     pub gyro_drift: f64,
+    /// The share by which the wheels are farther apart than odometry takes them to be.
+    pub wheel_track: f64,
+    /// Added to the magnetic field ahead and to the left, in tesla.
+    pub hard_iron: [f64; 2],
 }
 
 impl Faults {
@@ -57,6 +72,8 @@ impl Faults {
             wheel_scale: gaussian(random, self.wheel_scale).max(-0.9),
             wheel_mismatch: gaussian(random, self.wheel_mismatch),
             gyro_drift: gaussian(random, self.gyro_drift),
+            wheel_track: gaussian(random, self.wheel_track).max(-0.9),
+            hard_iron: crate::magnetism::hard_iron(self.hard_iron, random),
         }
     }
 }

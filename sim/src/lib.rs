@@ -2,8 +2,9 @@
 //!
 //! A [`Simulation`] moves solid robots through an [`Arena`] and gives each its `Senses`. A
 //! [`Scenario`] adds one method's task and judges it from the ground truth. [`drive`] runs any
-//! behaviour in any scenario; the simulator node runs the same scenarios over ROS. All noise comes
-//! from the seed, so a run can be repeated exactly.
+//! behaviour in any scenario, behind the same fusion and safety rules as on a real robot; the
+//! simulator node runs the same scenarios over ROS. All noise comes from the seed, so a run can be
+//! repeated exactly.
 //!
 //! Every release keeps what is documented here. The five methods' own experiments are hidden from
 //! these pages, and may change; the `rufa` command runs them.
@@ -35,7 +36,11 @@ mod buckets;
 #[doc(hidden)]
 pub mod bug;
 #[doc(hidden)]
+pub mod building;
+#[doc(hidden)]
 pub mod camera;
+#[doc(hidden)]
+pub mod delay;
 #[doc(hidden)]
 pub mod drawing;
 mod faults;
@@ -45,6 +50,8 @@ pub mod forage;
 pub mod fusion_files;
 #[doc(hidden)]
 pub mod line;
+mod magnetism;
+mod onboard;
 pub mod report;
 mod roam;
 mod robot;
@@ -55,6 +62,7 @@ mod simulation;
 #[doc(hidden)]
 pub mod situational;
 mod solid;
+mod specular;
 #[doc(hidden)]
 pub mod stats;
 #[doc(hidden)]

@@ -2,8 +2,11 @@
 
 use nav_lib::geometry::{Pose, unit};
 use nav_lib::random::{Random, gaussian};
-use nav_lib::{Drive, Odometry, Velocity};
+use nav_lib::safety::SafetySettings;
+use nav_lib::{CameraMount, Drive, Odometry, Velocity};
 
+use crate::delay::Delay;
+use crate::onboard::Onboard;
 use crate::tape::Moment;
 use crate::track::Track;
 use crate::{CELL, Errors, Faults, Solid};
@@ -58,10 +61,24 @@ pub struct RobotSpec {
     pub compass: bool,
     /// Whether its odometry takes turns from a gyro, not from the wheels.
     pub gyro: bool,
+    /// Whether that gyro is a board of its own, so that only fusion joins it with the wheels.
+    #[doc(hidden)]
+    pub separate_gyro: bool,
     /// Whether it has a front bumper.
     pub bumper: bool,
     /// How far all these are from ideal.
     pub faults: Faults,
+    /// When its bridge steps in.
+    pub safety: SafetySettings,
+    /// What its bridge is told of the camera.
+    #[doc(hidden)]
+    pub camera_mount: CameraMount,
+    /// How late its camera's frames are.
+    #[doc(hidden)]
+    pub camera_delay: Delay,
+    /// Whether sightings, odometry and heading reach its behaviour unfused, as in a paper's model.
+    #[doc(hidden)]
+    pub exact_senses: bool,
 }
 
 impl Default for RobotSpec {
@@ -73,8 +90,13 @@ impl Default for RobotSpec {
             sonars: vec![],
             compass: false,
             gyro: false,
+            separate_gyro: false,
             bumper: false,
             faults: Faults::default(),
+            safety: SafetySettings::default(),
+            camera_mount: CameraMount::default(),
+            camera_delay: Delay::default(),
+            exact_senses: false,
         }
     }
 }
@@ -111,6 +133,9 @@ pub struct Robot {
     pub(crate) pose: Pose,
     pub(crate) wheels: Velocity,
     pub(crate) odometry: Odometry,
+    pub(crate) magnetometer: Option<[f64; 3]>,
+    pub(crate) onboard: Option<Box<Onboard>>,
+    encoders: Odometry,
     pub(crate) random: Random,
     pub(crate) track: Track,
     pub(crate) tape: Vec<Moment>,
@@ -127,6 +152,9 @@ impl Robot {
             pose,
             wheels: Velocity::ZERO,
             odometry: Odometry::default(),
+            magnetometer: None,
+            onboard: None,
+            encoders: Odometry::default(),
             random,
             track: Track::new(time, pose),
             tape: vec![],
@@ -142,6 +170,32 @@ impl Robot {
     /// The speeds at which its wheels are being driven.
     pub fn velocity(&self) -> Velocity {
         self.wheels
+    }
+
+    /// The odometry that its base publishes.
+    #[doc(hidden)]
+    pub fn base_odometry(&self) -> Odometry {
+        if self.spec.separate_gyro { self.encoders } else { self.odometry }
+    }
+
+    /// What its gyro read over the last tick, if it has one.
+    #[doc(hidden)]
+    pub fn gyro_rate(&self) -> Option<f64> {
+        self.spec.gyro.then_some(self.odometry.velocity.turn_rate)
+    }
+
+    /// What its magnetometer read when it last sensed, in tesla.
+    #[doc(hidden)]
+    pub fn magnetometer(&self) -> Option<[f64; 3]> {
+        self.magnetometer
+    }
+
+    /// Lifts it and puts it down at `pose`. Its sensors count nothing.
+    pub(crate) fn carry_to(&mut self, time: f64, pose: Pose) {
+        let distance = self.track.distance;
+        self.pose = pose;
+        self.track.record(time, pose);
+        self.track.distance = distance;
     }
 
     /// How far it has truly gone, in metres.
@@ -161,7 +215,17 @@ impl Robot {
 
     /// Drives from `time` for `seconds` among `solids`, with its wheels asked for `wanted`.
     pub(crate) fn drive(&mut self, wanted: Velocity, time: f64, seconds: f64, solids: &[Solid]) {
-        self.wheels = self.spec.drive.accelerate(self.wheels, self.spec.drive.limit(wanted), seconds);
+        let (mut wanted, lag) = (self.spec.drive.limit(wanted), self.spec.faults.wheel_lag);
+        if lag > 0.0 {
+            // Friction takes the last of the speed away, which would otherwise never reach zero.
+            let lagging = |now: f64, wanted: f64| match (now - wanted) * (-seconds / lag).exp() {
+                behind if behind.abs() < 0.002 => wanted,
+                behind => wanted + behind,
+            };
+            wanted.speed = lagging(self.wheels.speed, wanted.speed);
+            wanted.turn_rate = lagging(self.wheels.turn_rate, wanted.turn_rate);
+        }
+        self.wheels = self.spec.drive.accelerate(self.wheels, wanted, seconds);
         let ground = self.over_ground().scaled(seconds);
 
         let steps = (ground.speed.abs() / SUBSTEP).ceil().max(1.0);
@@ -174,8 +238,10 @@ impl Robot {
         let touching = self.gap(self.pose, solids) < TOUCH;
         self.track.contacts += u32::from(touching && !self.touching);
         self.touching = touching;
-        // The wheels stall against a solid, so the encoders count only what was driven.
-        self.wheels.speed *= driven;
+        if !self.spec.faults.wheels_spin {
+            // They stall against a solid, so the encoders count only what was driven.
+            self.wheels.speed *= driven;
+        }
         self.count_odometry(ground.turn_rate / seconds, seconds);
     }
 
@@ -187,17 +253,24 @@ impl Robot {
                 (1.0 + side * mismatch) * (1.0 + gaussian(&mut self.random, self.spec.faults.wheel_slip));
             (self.wheels.speed + side * self.wheels.turn_rate * half_track) * gain
         });
-        Velocity::new((left + right) / 2.0, (right - left) / (2.0 * half_track))
+        Velocity::new(
+            (left + right) / 2.0,
+            (right - left) / (2.0 * half_track * (1.0 + self.errors.wheel_track)),
+        )
     }
 
     fn count_odometry(&mut self, true_turn_rate: f64, seconds: f64) {
         let mut measured = self.wheels.scaled(1.0 + self.errors.wheel_scale);
+        let counted = |odometry: Odometry, velocity: Velocity| Odometry {
+            pose: odometry.pose.advanced(velocity.speed * seconds, velocity.turn_rate * seconds),
+            velocity,
+        };
+        self.encoders = counted(self.encoders, measured);
         if self.spec.gyro {
             let noise = gaussian(&mut self.random, self.spec.faults.gyro_noise);
             measured.turn_rate = true_turn_rate + self.errors.gyro_drift + noise;
         }
-        let pose = self.odometry.pose.advanced(measured.speed * seconds, measured.turn_rate * seconds);
-        self.odometry = Odometry { pose, velocity: measured };
+        self.odometry = counted(self.odometry, measured);
     }
 
     /// Moves along an arc as far as `solids` allow, and gives the share of `distance` that was driven.

@@ -60,6 +60,10 @@ pub struct RobotRun {
     /// Each of its ticks, if the run was recorded.
     #[serde(skip)]
     pub tape: Vec<Moment>,
+    /// The track's time at which the robot's own clock, which the tape keeps, read 0.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub switched_on: f64,
 }
 
 impl RobotRun {
@@ -111,8 +115,19 @@ impl Run {
             diameter: robot.spec.diameter,
             sight: robot.spec.sight,
             tape: robot.tape.clone(),
+            switched_on: 0.0,
         });
         let Verdict { success, reason } = verdict;
         Self { success, reason, robots: robots.collect(), notes: simulation.notes.clone(), drawing }
+    }
+
+    /// Moves the tracks and the story this many seconds later.
+    pub(crate) fn delay(&mut self, seconds: f64) {
+        self.notes.iter_mut().for_each(|note| note.time += seconds);
+        for robot in &mut self.robots {
+            robot.switched_on += seconds;
+            robot.track.iter_mut().for_each(|row| row[0] += seconds);
+            robot.states.iter_mut().for_each(|(time, _)| *time += seconds);
+        }
     }
 }

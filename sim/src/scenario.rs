@@ -1,8 +1,11 @@
 //! A task for simulated robots, and the runner that puts any behaviour to it.
 
-use nav_lib::geometry::Point;
-use nav_lib::{Behaviour, Senses, Status, Velocity};
+use std::collections::HashMap;
 
+use nav_lib::geometry::Point;
+use nav_lib::{Behaviour, Marker, Senses, Status, Velocity};
+
+use crate::camera::Pattern;
 use crate::drawing::Drawing;
 use crate::{Run, Simulation, Verdict};
 
@@ -14,9 +17,37 @@ pub trait Scenario {
     /// The ground truth, to be moved on.
     fn simulation_mut(&mut self) -> &mut Simulation;
 
-    /// What this robot senses now. Override it to add the floor, a line or the roads.
+    /// What this robot's sensors read now. Override it to add the floor, a line or the roads.
     fn sense(&mut self, robot: usize) -> Senses {
         self.simulation_mut().sense(robot)
+    }
+
+    /// The markers that this robot's camera finds now, in a world where they are not on posts.
+    #[doc(hidden)]
+    fn markers(&mut self, _robot: usize) -> Option<Vec<Marker>> {
+        None
+    }
+
+    /// The frame that this robot's camera takes now, in such a world.
+    #[doc(hidden)]
+    fn frame(&mut self, _robot: usize, _patterns: &HashMap<u32, Pattern>) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// What a person who has this robot's controls asks of it now.
+    #[doc(hidden)]
+    fn teleop(&mut self, _robot: usize) -> Option<Velocity> {
+        None
+    }
+
+    /// What this robot's behaviour is told now: its readings, through fusion and the bridge.
+    #[doc(hidden)]
+    fn perceive(&mut self, robot: usize) -> Senses {
+        let (raw, markers) = (self.sense(robot), self.markers(robot));
+        if let Some(velocity) = self.teleop(robot) {
+            self.simulation_mut().bridge(robot).take_teleop(raw.time, velocity);
+        }
+        self.simulation_mut().perceive(robot, &raw, markers)
     }
 
     /// Called after each tick, with what each robot says of itself. It moves the world on and
@@ -45,10 +76,10 @@ pub fn tick(scenario: &mut dyn Scenario, behaviours: &mut [&mut dyn Behaviour]) 
     let (mut wanted, mut statuses) = (vec![Velocity::ZERO; count], vec![Status::default(); count]);
     for (robot, behaviour) in behaviours.iter_mut().enumerate().take(count) {
         if scenario.simulation().robots[robot].present {
-            let senses = scenario.sense(robot);
+            let senses = scenario.perceive(robot);
             let action = behaviour.step(&senses);
             scenario.simulation_mut().record_step(robot, &senses, Some(action));
-            wanted[robot] = scenario.simulation().robots[robot].spec.drive.velocity_for(action);
+            wanted[robot] = scenario.simulation_mut().obey(robot, action);
             statuses[robot] = behaviour.status();
             scenario.simulation_mut().record_status(robot, &statuses[robot]);
         }

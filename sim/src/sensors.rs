@@ -5,7 +5,9 @@ use nav_lib::random::{chance, gaussian};
 use nav_lib::{Bumper, Reading, Senses, Sighting, Sonar};
 use rand::Rng as _;
 
+use crate::magnetism::earths_field;
 use crate::robot::TOUCH;
+use crate::specular::specular_echo;
 use crate::{Arena, Post, Robot, Sight, Solid, SonarSpec};
 
 /// A misread marker gets another id below this: home, food or one of the six of landmarks.
@@ -32,10 +34,7 @@ impl Robot {
                 Reading::new(time, seen.into_iter().filter_map(|exact| self.detect(exact)).collect());
         }
         if self.spec.compass {
-            let error = self.errors.compass_bias
-                + arena.compass_error(self.pose.position())
-                + gaussian(&mut self.random, self.spec.faults.compass_noise);
-            senses.heading = Reading::new(time, wrap_angle(self.pose.yaw + error));
+            senses.heading = Reading::new(time, self.read_compass(arena));
         }
         for index in 0..self.spec.sonars.len() {
             let sonar = self.spec.sonars[index];
@@ -48,6 +47,21 @@ impl Robot {
             senses.bumper = Reading::new(time, self.bumper(solids));
         }
         senses
+    }
+
+    fn read_compass(&mut self, arena: &Arena) -> f64 {
+        let error = self.errors.compass_bias
+            + arena.compass_error(self.pose.position())
+            + gaussian(&mut self.random, self.spec.faults.compass_noise);
+        let heading = wrap_angle(self.pose.yaw + error);
+        let Some(indoors) = &arena.indoor_field else {
+            self.magnetometer = Some(earths_field(heading));
+            return heading;
+        };
+        let ([ahead, left, up], iron) =
+            (indoors.measured(self.pose.position(), heading), self.errors.hard_iron);
+        self.magnetometer = Some([ahead + iron[0], left + iron[1], up]);
+        (ahead + iron[0]).atan2(left + iron[1])
     }
 
     /// The posts whose centres are in the field of view and not hidden.
@@ -84,8 +98,13 @@ impl Robot {
         let axis = self.pose.yaw + sonar.direction;
         let from = self.pose.position() + unit(axis) * (self.spec.diameter / 2.0);
         let within_reach = solids.iter().filter(|solid| solid.distance(from) <= sonar.range);
-        let echoes = within_reach.filter_map(|solid| solid.distance_in_cone(from, axis, sonar.cone / 2.0));
-        match echoes.reduce(f64::min).filter(|&range| range <= sonar.range) {
+        let nearest = match self.spec.faults.sonar_grazing {
+            0.0 => within_reach
+                .filter_map(|solid| solid.distance_in_cone(from, axis, sonar.cone / 2.0))
+                .reduce(f64::min),
+            grazing => specular_echo(within_reach, from, axis, sonar.cone / 2.0, grazing),
+        };
+        match nearest.filter(|&range| range <= sonar.range) {
             Some(range) if !chance(&mut self.random, self.spec.faults.sonar_dropout) => {
                 (range + gaussian(&mut self.random, self.spec.faults.sonar_noise)).max(0.0)
             }

@@ -8,6 +8,7 @@ use nav_lib::geometry::Pose;
 use nav_lib::{Action, Odometry, Senses, Velocity};
 
 use crate::Simulation;
+pub use crate::magnetism::earths_field as magnetic_field;
 
 thread_local! {
     static RECORDING: Cell<bool> = const { Cell::new(false) };
@@ -23,6 +24,10 @@ pub struct Moment {
     pub pose: Pose,
     /// What its wheels had counted.
     pub odometry: Odometry,
+    /// What its gyro read, if it has one.
+    pub gyro_rate: Option<f64>,
+    /// What its magnetometer read, if it has one.
+    pub magnetic_field: Option<[f64; 3]>,
     /// What it sensed, if it looked.
     pub senses: Option<Senses>,
     /// What its behaviour answered, if it had one.
@@ -43,16 +48,12 @@ pub(crate) fn is_recording() -> bool {
     RECORDING.get()
 }
 
-/// The Earth's field in central Europe, in tesla, as a level robot with this heading measures it.
-pub fn magnetic_field(heading: f64) -> [f64; 3] {
-    [20e-6 * heading.sin(), 20e-6 * heading.cos(), -45e-6]
-}
-
 impl Simulation {
     /// Puts on the tape what a robot sensed on this tick, and what its behaviour answered.
     pub fn record_step(&mut self, robot: usize, senses: &Senses, action: Option<Action>) {
+        let field = self.robots[robot].magnetometer();
         if let Some(moment) = self.moment(robot) {
-            (moment.senses, moment.action) = (Some(senses.clone()), action);
+            (moment.senses, moment.action, moment.magnetic_field) = (Some(senses.clone()), action, field);
         }
     }
 
@@ -63,11 +64,12 @@ impl Simulation {
         }
         let (time, robot) = (self.time(), &mut self.robots[robot]);
         if robot.tape.last().is_none_or(|last| last.time != time) {
-            let (pose, odometry) = (robot.pose, robot.odometry);
             robot.tape.push(Moment {
                 time,
-                pose,
-                odometry,
+                pose: robot.pose,
+                odometry: robot.base_odometry(),
+                gyro_rate: robot.gyro_rate(),
+                magnetic_field: None,
                 senses: None,
                 action: None,
                 command: Velocity::ZERO,

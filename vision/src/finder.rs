@@ -66,10 +66,11 @@ pub struct Marker {
 }
 
 impl Marker {
-    /// As a behaviour's senses have it, but still seen from the camera.
-    pub fn sighting(&self) -> Option<Sighting> {
-        let MarkerPose { range, bearing, left_bearing, right_bearing, .. } = self.pose?;
-        Some(Sighting { id: self.id, range, bearing, left_bearing, right_bearing })
+    /// As the bridge takes it, if it has a pose.
+    pub fn located(&self) -> Option<nav_lib::Marker> {
+        let MarkerPose { pose, range, bearing, left_bearing, right_bearing, .. } = self.pose?;
+        let sighting = Sighting { id: self.id, range, bearing, left_bearing, right_bearing };
+        Some(nav_lib::Marker::new(sighting, self.size, pose.rotation.coords.into()))
     }
 }
 

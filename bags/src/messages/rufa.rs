@@ -1,5 +1,6 @@
 //! The types of rufa_msgs that a behaviour hears and says.
 
+use nav_lib::safety::Hold;
 use nav_lib::{Bumper, Reading, Velocity, geometry};
 
 use super::{Header, Point, Pose, Time};
@@ -21,6 +22,13 @@ messages! {
         line_freshness: Freshness, line: Vec<Point>,
         stop_line_freshness: Freshness, stop_line: f64,
         roads_freshness: Freshness, roads: Vec<RoadState>,
+    }
+    rufa_msgs/Facing { sighting: u32, angle: f64, variance: f64 }
+    rufa_msgs/DeadReckoning { header: Header, x: f64, y: f64, yaw: f64, has_gyro: bool, compass: f64 }
+    rufa_msgs/SensesDetails {
+        header: Header, facings: Vec<Facing>,
+        dead_reckoning_freshness: Freshness, dead_reckoning: DeadReckoning,
+        hold: u8, stale_sense: String,
     }
     rufa_msgs/Action { header: Header, command: u8, speed: f64, turn_rate: f64 }
     rufa_msgs/Marker {
@@ -139,6 +147,44 @@ impl From<&Senses> for nav_lib::Senses {
     }
 }
 
+impl From<&nav_lib::Senses> for SensesDetails {
+    fn from(senses: &nav_lib::Senses) -> Self {
+        let facing = |&nav_lib::Facing { sighting, angle, variance }| Facing {
+            sighting: sighting as u32,
+            angle,
+            variance,
+        };
+        let (dead_reckoning_freshness, motion) = Freshness::split(&senses.dead_reckoning);
+        let (geometry::Pose { x, y, yaw }, (hold, stale_sense)) = (motion.pose, Hold::encode(senses.hold));
+        let (has_gyro, compass) = (motion.has_gyro, motion.compass.unwrap_or(f64::NAN));
+        Self {
+            header: Header::new(senses.time, "base_link"),
+            facings: senses.facings.iter().map(facing).collect(),
+            dead_reckoning_freshness,
+            dead_reckoning: DeadReckoning { header: Header::default(), x, y, yaw, has_gyro, compass },
+            hold,
+            stale_sense: stale_sense.into(),
+        }
+    }
+}
+
+impl SensesDetails {
+    /// Adds these to the senses that have their stamp.
+    pub fn add_to(&self, senses: &mut nav_lib::Senses) {
+        let facing = |&Facing { sighting, angle, variance }| nav_lib::Facing {
+            sighting: sighting as usize,
+            angle,
+            variance,
+        };
+        let DeadReckoning { x, y, yaw, has_gyro, compass, .. } = self.dead_reckoning;
+        let motion = nav_lib::DeadReckoning::new(geometry::Pose::new(x, y, yaw), has_gyro, compass);
+        senses.facings = self.facings.iter().map(facing).collect();
+        senses.dead_reckoning = self.dead_reckoning_freshness.of(motion);
+        senses.hold = Hold::decode(self.hold, &self.stale_sense);
+        senses.discard_nonsense();
+    }
+}
+
 impl Action {
     /// The answer to the senses of this time.
     pub fn new(time: f64, action: nav_lib::Action) -> Self {
@@ -165,8 +211,10 @@ impl Action {
 
 impl Marker {
     /// As the camera sees it, if it has a pose.
-    pub fn sighting(&self) -> Option<nav_lib::Sighting> {
+    pub fn located(&self) -> Option<nav_lib::Marker> {
         let Self { id, range, bearing, left_bearing, right_bearing, .. } = *self;
-        self.has_pose.then_some(nav_lib::Sighting { id, range, bearing, left_bearing, right_bearing })
+        let (sighting, turn) =
+            (nav_lib::Sighting { id, range, bearing, left_bearing, right_bearing }, &self.pose.orientation);
+        self.has_pose.then(|| nav_lib::Marker::new(sighting, self.size, [turn.x, turn.y, turn.z, turn.w]))
     }
 }

@@ -33,6 +33,9 @@ pub struct ForageBench {
     /// Fields of view to try in place of the profile's, such as 60,90,120.
     #[arg(long, value_name = "DEGREES", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(10..=180))]
     view_degrees: Vec<u8>,
+    /// The robots have no compasses, which the paper's method cannot do without.
+    #[arg(long)]
+    no_compass: bool,
     /// List the seeds that failed, and why.
     #[arg(long)]
     failures: bool,
@@ -120,6 +123,7 @@ impl ForageBench {
         let mut columns = vec![];
         for view in views {
             let mut profile = profile;
+            profile.compass = !self.no_compass;
             profile.sight.field_of_view =
                 view.map_or(profile.sight.field_of_view, |&degrees| f64::from(degrees).to_radians());
             let first = columns.len();

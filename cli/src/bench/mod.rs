@@ -1,6 +1,8 @@
 //! `rufa bench`: the benchmarks that the manual quotes.
 
 mod bug;
+mod building;
+mod building_limits;
 mod carry;
 mod contest;
 mod corridor;
@@ -14,6 +16,7 @@ mod navigate;
 mod planner_scale;
 mod plot;
 mod seeds;
+mod sightings;
 mod simulator;
 mod table;
 
@@ -28,6 +31,12 @@ use crate::without_vision as markers;
 pub enum Bench {
     /// Scouts and foragers, beside the paper's tables.
     Forage(forage::ForageBench),
+    /// Teach and repeat in offices: every kind of repeat, with a compass and without.
+    Building(building::BuildingBench),
+    /// Repeats in offices as markers thin out, doors narrow, steel grows and the camera lags.
+    BuildingLimits(building_limits::LimitsBench),
+    /// The offices' quick model of the camera, beside rendered frames. It needs OpenCV.
+    Sightings(seeds::FewSeeds),
     /// The marker detector against OpenCV's: recall, range and speed.
     Markers(markers::Markers),
     /// The bumper-and-sonar navigator: its success, and its runs on one charge against three rivals.
@@ -60,6 +69,9 @@ impl Bench {
     pub fn run(self, output: &Output) -> Result<Outcome> {
         match self {
             Self::Forage(bench) => bench.run(output),
+            Self::Building(bench) => bench.run(output),
+            Self::BuildingLimits(bench) => bench.run(output),
+            Self::Sightings(seeds) => sightings::run(seeds.into(), output),
             Self::Markers(bench) => bench.run(output),
             Self::Bug(bug) => bug.run(output),
             Self::Carry(carry) => carry.run(output),

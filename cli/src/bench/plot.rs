@@ -29,7 +29,7 @@ pub fn plot(title: &str, series: &[&str], panels: &[Panel]) -> String {
     parts.extend(
         (0..)
             .zip(series)
-            .map(|(index, name)| text(10.0 + 70.0 * index as f64, 40.0, "start", COLOURS[index % 3], name)),
+            .map(|(index, name)| text(10.0 + 100.0 * index as f64, 40.0, "start", COLOURS[index % 3], name)),
     );
     for (index, panel) in panels.iter().enumerate() {
         let (x, y) =

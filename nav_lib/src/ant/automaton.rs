@@ -1,5 +1,6 @@
 //! What the automata of every level have in common.
 
+use super::WeakStretch;
 use super::route::Route;
 use crate::geometry::Pose;
 use crate::{Action, Senses};
@@ -58,8 +59,8 @@ pub(super) struct Discovery {
 pub(super) trait Recorder: Send {
     fn watch(&mut self, senses: &Senses);
 
-    /// The route so far, or why there is none.
-    fn route(&self) -> Result<Route, String>;
+    /// The route so far and its weak stretches, or why there is none.
+    fn route(&self) -> Result<(Route, Vec<WeakStretch>), String>;
 }
 
 /// The ways to drive a route. One of the paper's method can only be driven [`Journey::Forward`].

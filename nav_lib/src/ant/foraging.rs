@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::automaton::{Discovery, Errand, Journey, Recorder, Step};
 use super::route::{Content, Route, RouteError};
 use super::sleep::Sleep;
-use super::{Method, Settings, paper, robust};
+use super::{Method, Settings, WeakStretch, paper, robust};
 use crate::geometry::Pose;
+use crate::safety::Hold;
 use crate::setting::BadSetting;
 use crate::{Action, Behaviour, Phase, Senses, Status};
 
@@ -54,6 +55,8 @@ pub struct Foraging {
     laps: u32,
     paused: bool,
     missing_sense: Option<&'static str>,
+    /// Why the bridge would obey no action, if it would not.
+    hold: Option<Hold>,
 }
 
 impl Behaviour for Foraging {
@@ -62,10 +65,11 @@ impl Behaviour for Foraging {
         use Step::{Act, Done};
 
         self.missing_sense = self.missing_sense(senses);
-        if self.missing_sense.is_some() {
-            return Action::Stop;
-        }
-        if self.paused {
+        let is_driving = !matches!(self.state, Sleep | Record(_));
+        self.hold = senses
+            .hold
+            .filter(|hold| is_driving && matches!(hold, Hold::EmergencyStop | Hold::Teleop | Hold::Stale(_)));
+        if self.paused || self.hold.is_some() || self.missing_sense.is_some() {
             self.watch(senses);
             return Action::Stop;
         }
@@ -108,7 +112,9 @@ impl Behaviour for Foraging {
             (None, State::Sleep, _) => Status::idle(self.sleep.reason()),
             (None, _, Some(sense)) => Status::idle(format!("waiting for {sense}")),
             _ if self.paused => Status::new(Phase::Paused),
-            _ => Status::new(Phase::Running),
+            _ => self.hold.map_or(Status::new(Phase::Running), |hold| {
+                Status::new(Phase::Paused).because(hold.to_string())
+            }),
         };
         status.progress = progress;
         status.in_states(["Foraging", name].into_iter().chain(below))
@@ -138,6 +144,7 @@ impl Foraging {
             laps: 0,
             paused: false,
             missing_sense: None,
+            hold: None,
         })
     }
 
@@ -185,6 +192,11 @@ impl Foraging {
 
     /// The route recorded so far. Recording goes on, so nothing is lost if it cannot be saved.
     pub fn recorded_route(&self) -> Result<Route, Refusal> {
+        self.review_recording().map(|(route, _)| route)
+    }
+
+    /// As [`Foraging::recorded_route`], with the stretches that may not be repeated well.
+    pub fn review_recording(&self) -> Result<(Route, Vec<WeakStretch>), Refusal> {
         match &self.state {
             State::Record(recorder) => recorder.route().map_err(Refusal),
             _ => Err(Refusal("nothing is being recorded; start recording first".into())),
@@ -199,7 +211,8 @@ impl Foraging {
         Ok(route)
     }
 
-    /// Sets off along `route`. The robot must stand near the end that it starts from.
+    /// Sets off along `route`. The robot may stand anywhere on it, facing any way; for a route
+    /// of the paper's method, it must stand at the start.
     pub fn follow(&mut self, route: Route, journey: Journey) -> Result<(), Refusal> {
         self.ensure_free()?;
         self.state = self.repeat(route, journey)?;
@@ -238,7 +251,7 @@ impl Foraging {
         match self.state {
             State::Sleep => None,
             _ if senses.sightings.fresh().is_none() => Some("the camera's sightings"),
-            _ if senses.heading.fresh().is_none() => Some("the compass heading"),
+            _ if senses.heading.fresh().is_none() && by_paper => Some("the compass heading"),
             _ if senses.odometry.fresh().is_none() && !by_paper => Some("odometry"),
             _ => None,
         }
@@ -248,6 +261,8 @@ impl Foraging {
         match &mut self.state {
             State::Search(errand) => errand.watch(senses),
             State::ComeBack(errand, _) | State::RepeatPath(errand) => errand.watch(senses),
+            // A gap in the camera must not shorten the route.
+            State::Record(recorder) if self.settings.method != Method::Paper => recorder.watch(senses),
             State::Sleep | State::Record(_) => {}
         }
     }

@@ -12,12 +12,11 @@
 //! let senses_at = |time: f64, x: f64| {
 //!     let mut senses = Senses::at(time);
 //!     senses.odometry = Reading::new(time, Odometry { pose: Pose::new(x, 0.0, 0.0), ..Default::default() });
-//!     senses.heading = Reading::new(time, 0.0);
 //!     senses.sightings = Reading::new(time, vec![]);
 //!     senses
 //! };
 //!
-//! // Someone drives the teacher 2 m east.
+//! // Someone drives the teacher 2 m.
 //! let mut teacher = Foraging::new(Role::Pupil, Settings::default(), 0)?;
 //! teacher.start_recording()?;
 //! for tick in 0..=100 {
@@ -42,8 +41,10 @@ mod robust;
 mod route;
 mod settings;
 mod sleep;
+mod weak_stretch;
 
 pub use automaton::Journey;
 pub use foraging::{Foraging, Refusal, Role};
 pub use route::{MAX_PACKET_BYTES, MAX_ROUTE_BYTES, Route, RouteError};
 pub use settings::{Method, PaperSettings, Settings};
+pub use weak_stretch::{WeakStretch, Weakness};

@@ -14,7 +14,9 @@ impl Sleep {
     pub fn hear(&mut self, packet: &[u8]) -> Result<Option<Route>, RouteError> {
         let heard = self.parts.add(packet);
         self.complaint = heard.as_ref().err().cloned();
-        if let Ok(Some(route)) = &heard {
+        let is_known =
+            |route: &Route| self.waiting.as_ref().and_then(Route::for_first_release).as_ref() == Some(route);
+        if let Some(route) = heard.as_ref().ok().and_then(Option::as_ref).filter(|route| !is_known(route)) {
             self.waiting = Some(route.clone());
         }
         heard

@@ -10,6 +10,7 @@ use super::filter::Filter;
 use super::screening::{Sensor, Tally};
 use super::settings::{CompassSettings, mounting};
 use super::wheels::Step;
+use crate::geometry::wrap_angle;
 
 /// A reading is an outlier beyond this many σ.
 const GATE: f64 = 3.5;
@@ -136,8 +137,16 @@ impl Compass {
         });
     }
 
-    /// Uses the readings up to `now`, when `step` ended with this fused turn.
-    pub fn correct(&mut self, filter: &mut Filter, now: f64, step: &Step, turn: f64, tally: &mut Tally) {
+    /// Uses the readings up to `now`, when `step` ended with this fused turn, and gives the newest.
+    pub fn correct(
+        &mut self,
+        filter: &mut Filter,
+        now: f64,
+        step: &Step,
+        turn: f64,
+        tally: &mut Tally,
+    ) -> Option<f64> {
+        let mut newest = None;
         self.travelled += step.sensor_travel();
         let is_due = |sample: &Sample| !(now + 1e-3..now + LARGEST_SKEW).contains(&sample.stamp);
         while let Some(mut sample) = self.waiting.front().copied().filter(is_due) {
@@ -149,8 +158,10 @@ impl Compass {
             } else if !step.is_gap || age < 0.1 {
                 sample.heading += turn * age / step.seconds.max(1e-3);
                 self.judge(filter, &sample, step.at_rest);
+                newest = Some(wrap_angle(sample.heading));
             }
         }
+        newest
     }
 
     fn judge(&mut self, filter: &mut Filter, sample: &Sample, at_rest: bool) {

@@ -51,7 +51,7 @@ pub use sweep::{IronFit, Sweep, SweepError};
 
 use crate::geometry::{Pose, wrap_angle};
 use crate::setting::BadSetting;
-use crate::{Odometry, Velocity};
+use crate::{DeadReckoning, Odometry, Velocity};
 use compass::Compass;
 use filter::Filter;
 use inertial::Inertial;
@@ -78,6 +78,8 @@ pub struct Estimate {
     pub velocity_variances: [f64; 2],
     /// Known from the first good reading of the compass on.
     pub heading: Option<Heading>,
+    /// What the wheels and the gyro make of it without the compass.
+    pub dead_reckoning: DeadReckoning,
 }
 
 /// Which way the robot faces on the Earth.
@@ -100,9 +102,17 @@ pub struct Fusion {
     compass: Compass,
     filter: Filter,
     pose: Option<Pose>,
+    /// A second filter and its pose, which never hear the compass.
+    unaided: (Filter, Pose),
     /// Each sensor's newest stamp.
     stamps: [Option<f64>; 3],
     tally: Tally,
+}
+
+impl Default for Fusion {
+    fn default() -> Self {
+        Self::fresh(FusionSettings::default(), IronCalibration::default(), Tally::default())
+    }
 }
 
 impl Fusion {
@@ -124,6 +134,7 @@ impl Fusion {
             compass: Compass::new(settings.compass),
             filter: Filter::new(settings),
             pose: None,
+            unaided: (Filter::new(settings), Pose::default()),
             stamps: [None; 3],
             settings,
             iron,
@@ -149,7 +160,10 @@ impl Fusion {
         for copy in self.compass.fallbacks() {
             copy.predict(&step, variances, gyro, bends);
         }
-        self.compass.correct(&mut self.filter, stamp, &step, motion.turn, &mut self.tally);
+        let compass = self.compass.correct(&mut self.filter, stamp, &step, motion.turn, &mut self.tally);
+        let (unaided, reckoned) = &mut self.unaided;
+        *reckoned = step.applied_to(*reckoned, unaided.predict(&step, variances, gyro, false).turn);
+        let dead_reckoning = DeadReckoning { pose: *reckoned, has_gyro: gyro.is_some(), compass };
 
         let pose = self.pose.map_or(odometry.pose, |pose| self.follow(pose, &step, motion.turn));
         self.pose = Some(pose);
@@ -163,6 +177,7 @@ impl Fusion {
             velocity: Velocity::new(odometry.velocity.speed, turn_rate),
             velocity_variances: motion.velocity_variances,
             heading: (self.compass.state() != CompassState::Unheard).then(|| self.filter.heading()),
+            dead_reckoning,
         })
     }
 
@@ -248,8 +263,6 @@ impl Fusion {
     /// Moves `pose` by the step, and its yaw a little towards the filter's.
     fn follow(&self, pose: Pose, step: &Step, turn: f64) -> Pose {
         let most = SLEW_RATE * step.seconds + 0.5 * turn.abs();
-        let turn = turn + wrap_angle(self.filter.yaw() - pose.yaw - turn).clamp(-most, most);
-        let position = Pose::at(pose.position(), pose.yaw + turn / 2.0).to_world(step.chord.into());
-        Pose::at(position, wrap_angle(pose.yaw + turn))
+        step.applied_to(pose, turn + wrap_angle(self.filter.yaw() - pose.yaw - turn).clamp(-most, most))
     }
 }

@@ -30,6 +30,12 @@ pub(super) struct Step {
 }
 
 impl Step {
+    /// `pose` after this step, with `turn` in place of the wheels' own.
+    pub fn applied_to(&self, pose: Pose, turn: f64) -> Pose {
+        let position = Pose::at(pose.position(), pose.yaw + turn / 2.0).to_world(self.chord.into());
+        Pose::at(position, wrap_angle(pose.yaw + turn))
+    }
+
     /// Metres that a sensor a little off the robot's centre has moved.
     pub fn sensor_travel(&self) -> f64 {
         self.chord.norm() + SENSOR_OFFSET * self.turn.abs()

@@ -2,14 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use anyhow::Result;
 use nav_lib::geometry::wrap_angle;
-use nav_lib::{Reading, Sonar};
-use r2r::sensor_msgs::msg::{LaserScan, Range};
+use r2r::sensor_msgs::msg::LaserScan;
 use serde::{Deserialize, Serialize};
-
-use super::sensors::Latest;
-use crate::ros::Node;
 
 /// Where the sonar in each place points, counter-clockwise from straight ahead. A place whose
 /// topic is silent from the start has no sonar.
@@ -50,61 +45,14 @@ impl SonarDirections {
     }
 }
 
-enum Source {
-    Range(Latest<Range, f64>),
-    /// Gazebo's bridge has no `Range`, so a narrow scan stands in.
-    Scan(Latest<LaserScan, f64>),
-}
-
-pub(super) struct Sonars(Vec<(f64, Source)>);
-
-impl Sonars {
-    pub fn new(node: &mut Node, directions: &SonarDirections, as_scans: bool) -> Result<Self> {
-        let subscribe = |(place, direction)| {
-            let topic = format!("sonar/{place}");
-            let source = if as_scans {
-                Source::Scan(Latest::new(node, &topic)?)
-            } else {
-                Source::Range(Latest::new(node, &topic)?)
-            };
-            Ok((direction, source))
-        };
-        directions.places().into_iter().map(subscribe).collect::<Result<_>>().map(Self)
-    }
-
-    pub fn listen(&mut self, now: f64) {
-        for (_, source) in &mut self.0 {
-            match source {
-                Source::Range(latest) => {
-                    latest.listen(now, |echo| (Some(echo.header.stamp), metres(echo.range, echo.max_range)));
-                }
-                Source::Scan(latest) => latest.listen(now, |scan| {
-                    // `min` passes over NaN, so the scan is nonsense only if every ray is.
-                    let nearest = scan
-                        .ranges
-                        .iter()
-                        .map(|&range| metres(range, scan.range_max))
-                        .fold(f64::NAN, f64::min);
-                    (Some(scan.header.stamp), nearest)
-                }),
-            }
-        }
-    }
-
-    pub fn readings(&self, now: f64, timeout: f64) -> Vec<Sonar> {
-        let sonars = self.0.iter().map(|(direction, source)| Sonar {
-            direction: *direction,
-            range: match source {
-                Source::Range(latest) => latest.reading(now, timeout),
-                Source::Scan(latest) => latest.reading(now, timeout),
-            },
-        });
-        sonars.filter(|sonar| sonar.range != Reading::Absent).collect()
-    }
+/// Gazebo's bridge has no `Range`, so a narrow scan stands in.
+pub(super) fn nearest_ray(scan: &LaserScan) -> f64 {
+    // `min` passes over NaN, so the scan is nonsense only if every ray is.
+    scan.ranges.iter().map(|&range| metres(range, scan.range_max)).fold(f64::NAN, f64::min)
 }
 
 /// By REP 117, −Inf is too near to measure, +Inf is nothing in reach, and NaN is a fault.
-fn metres(range: f32, max_range: f32) -> f64 {
+pub(super) fn metres(range: f32, max_range: f32) -> f64 {
     match range {
         _ if range < 0.0 => 0.0,
         _ if max_range > 0.0 && range >= max_range => f64::INFINITY,

@@ -1,5 +1,6 @@
 //! Velocity commands, as `Twist` or `TwistStamped`.
 
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -38,7 +39,7 @@ impl TwistInbox {
     }
 }
 
-/// Nodes take up to this long to find one another.
+/// Nodes take up to this long to find one another, and a launch to end once its base has gone.
 const DISCOVERY: Duration = Duration::from_secs(3);
 
 enum Outlet {
@@ -49,8 +50,8 @@ enum Outlet {
 /// `cmd_vel`.
 pub(super) struct Wheels {
     outlet: Outlet,
-    last: Velocity,
-    made: Instant,
+    /// When the topic was made, or last known to have a subscriber.
+    last_heard: Cell<Instant>,
 }
 
 impl Wheels {
@@ -60,11 +61,10 @@ impl Wheels {
         } else {
             Outlet::Plain(node.publisher("cmd_vel", qos::RELIABLE)?)
         };
-        Ok(Self { outlet, last: Velocity::ZERO, made: Instant::now() })
+        Ok(Self { outlet, last_heard: Cell::new(Instant::now()) })
     }
 
     pub fn command(&mut self, now: f64, velocity: Velocity) -> Result<()> {
-        self.last = velocity;
         let twist = velocity.to_message();
         Ok(match &self.outlet {
             Outlet::Plain(publisher) => publisher.publish(&twist),
@@ -72,10 +72,6 @@ impl Wheels {
                 publisher.publish(&TwistStamped { header: header(now, "base_link"), twist })
             }
         }?)
-    }
-
-    pub fn are_turning(&self) -> bool {
-        self.last != Velocity::ZERO
     }
 
     /// Sends zero a few times: nothing is sent again for a process that has gone.
@@ -98,8 +94,11 @@ impl Wheels {
                 (["TwistStamped", "Twist"], false, publisher.get_inter_process_subscription_count())
             }
         };
+        if listeners.ok()? > 0 {
+            self.last_heard.set(Instant::now());
+        }
         // r2r cannot say which type another node subscribes with: see clippy.toml.
-        (listeners.ok()? == 0 && self.made.elapsed() > DISCOVERY).then(|| {
+        (self.last_heard.get().elapsed() > DISCOVERY).then(|| {
             format!(
                 "nothing hears {} as {ours}; if the base wants {other}, set stamped_cmd_vel:={stamped}; \
                  otherwise start its driver, and give its subscription volatile QoS",

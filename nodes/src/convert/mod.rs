@@ -13,6 +13,8 @@ use r2r::geometry_msgs::msg as geometry;
 use r2r::nav_msgs::msg::Path;
 use r2r::std_msgs::msg::Header;
 
+pub use senses::add_details;
+
 /// A type that has a message.
 pub trait ToMessage<M> {
     /// This value as a message.

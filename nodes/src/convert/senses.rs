@@ -1,7 +1,10 @@
 //! `Senses` and its parts.
 
 use nav_lib::geometry::{Point, Pose};
-use nav_lib::{Bumper, Odometry, Reading, RoadState, Senses, Sighting, Sonar, Velocity};
+use nav_lib::safety::Hold;
+use nav_lib::{
+    Bumper, DeadReckoning, Facing, Odometry, Reading, RoadState, Senses, Sighting, Sonar, Velocity,
+};
 use r2r::rufa_msgs::msg::{self, Freshness};
 
 use super::{FromMessage, ToMessage, header, seconds, stamp};
@@ -90,6 +93,49 @@ impl FromMessage<msg::Senses> for Senses {
     }
 }
 
+impl ToMessage<msg::SensesDetails> for Senses {
+    fn to_message(&self) -> msg::SensesDetails {
+        let facing = |&Facing { sighting, angle, variance }| msg::Facing {
+            sighting: sighting as u32,
+            angle,
+            variance,
+        };
+        let (hold, stale_sense) = Hold::encode(self.hold);
+        msg::SensesDetails {
+            header: header(self.time, "base_link"),
+            facings: self.facings.iter().map(facing).collect(),
+            dead_reckoning_freshness: freshness(&self.dead_reckoning),
+            dead_reckoning: value(&self.dead_reckoning).to_message(),
+            hold,
+            stale_sense: stale_sense.into(),
+        }
+    }
+}
+
+/// Adds to `senses` the details that have their stamp.
+pub fn add_details(senses: &mut Senses, details: &msg::SensesDetails) {
+    let facing =
+        |&msg::Facing { sighting, angle, variance }| Facing { sighting: sighting as usize, angle, variance };
+    senses.facings = details.facings.iter().map(facing).collect();
+    senses.dead_reckoning =
+        reading(&details.dead_reckoning_freshness, DeadReckoning::from_message(&details.dead_reckoning));
+    senses.hold = Hold::decode(details.hold, &details.stale_sense);
+    senses.discard_nonsense();
+}
+
+impl ToMessage<msg::DeadReckoning> for DeadReckoning {
+    fn to_message(&self) -> msg::DeadReckoning {
+        let (Pose { x, y, yaw }, compass) = (self.pose, self.compass.unwrap_or(f64::NAN));
+        msg::DeadReckoning { x, y, yaw, has_gyro: self.has_gyro, compass, ..Default::default() }
+    }
+}
+
+impl FromMessage<msg::DeadReckoning> for DeadReckoning {
+    fn from_message(&msg::DeadReckoning { x, y, yaw, has_gyro, compass, .. }: &msg::DeadReckoning) -> Self {
+        Self::new(Pose::new(x, y, yaw), has_gyro, compass)
+    }
+}
+
 impl ToMessage<msg::Sighting> for Sighting {
     fn to_message(&self) -> msg::Sighting {
         let Self { id, range, bearing, left_bearing, right_bearing } = *self;
@@ -158,5 +204,30 @@ mod tests {
         senses.stop_line = Reading::new(12.0, 0.75);
         senses.roads = Reading::new(12.0, vec![RoadState { from: 7, to: None, azimuth: None, open: true }]);
         assert_eq!(Senses::from_message(&senses.to_message()), senses);
+
+        senses.facings = vec![Facing { sighting: 0, angle: 2.0, variance: f64::INFINITY }];
+        senses.dead_reckoning =
+            Reading::new(12.5, DeadReckoning::new(Pose::new(3.0, 2.0, 1.0), true, f64::NAN));
+        senses.hold = Some(Hold::Stale("sonar"));
+        let mut heard = Senses::from_message(&senses.to_message());
+        add_details(&mut heard, &senses.to_message());
+        assert_eq!(heard, senses);
+    }
+
+    #[test]
+    fn holds_have_the_messages_codes() {
+        use msg::SensesDetails as Details;
+        for (hold, code) in [
+            (None, Details::NOT_HELD as u8),
+            (Some(Hold::EmergencyStop), Details::EMERGENCY_STOP as u8),
+            (Some(Hold::NoCommand), Details::NO_COMMAND as u8),
+            (Some(Hold::NotFinite), Details::NOT_FINITE as u8),
+            (Some(Hold::Stale("line")), Details::STALE as u8),
+            (Some(Hold::Bumper), Details::BUMPER as u8),
+            (Some(Hold::Sonar), Details::SONAR as u8),
+            (Some(Hold::Teleop), Details::TELEOP as u8),
+        ] {
+            assert_eq!((Hold::encode(hold).0, Hold::decode(code, "line")), (code, hold));
+        }
     }
 }

@@ -48,15 +48,12 @@ impl Orders {
         trigger(&mut self.resume, || Ok(foraging.set_paused(false).map(|()| "resumed")?));
         named(&mut self.save, |name| {
             // Recording goes on until the file is safe, so a bad name or a full disk loses nothing.
-            let route = foraging.recorded_route()?;
+            let (route, weak_stretches) = foraging.review_recording()?;
             let path = shelf.save(name, &route)?;
             foraging.finish_recording()?;
-            Ok(format!(
-                "saved {} bytes and {} landmarks to {}",
-                route.to_bytes().len(),
-                route.landmarks().len(),
-                path.display()
-            ))
+            let (bytes, landmarks) = (route.to_bytes().len(), route.landmarks().len());
+            let saved = format!("saved {bytes} bytes and {landmarks} landmarks to {}", path.display());
+            Ok(weak_stretches.iter().fold(saved, |message, stretch| format!("{message}; weak: {stretch}")))
         });
         named(&mut self.share, |name| {
             shelf.load(name).map(|route| radio.share(route)).map(|()| format!("sharing `{name}`"))

@@ -24,7 +24,7 @@ pub(super) struct Radio {
 
 impl Radio {
     pub fn new(node: &mut Node) -> Result<Self> {
-        let whole_route = MAX_ROUTE_BYTES / MAX_PACKET_BYTES;
+        let whole_route = 2 * MAX_ROUTE_BYTES / MAX_PACKET_BYTES;
         let (latched, plain) = (qos::LATCHED.keep_last(whole_route), qos::SENSOR.keep_last(whole_route));
         Ok(Self {
             sender: node.publisher("routes", latched.clone())?,
@@ -41,7 +41,9 @@ impl Radio {
         let mut new_route = None;
         for packet in self.receivers.iter_mut().flat_map(Inbox::drain) {
             match foraging.hear(&packet.data) {
-                Ok(route @ Some(_)) if route != self.last_heard && route != self.shared => {
+                Ok(route @ Some(_))
+                    if !is_edition(&route, &self.last_heard) && !is_edition(&route, &self.shared) =>
+                {
                     (self.last_heard, new_route) = (route.clone(), route);
                 }
                 Err(fault) if self.last_fault.as_ref() != Some(&fault) => {
@@ -66,8 +68,19 @@ impl Radio {
             self.shared.as_ref().filter(|_| self.last_sent.is_none_or(|sent| sent.elapsed() >= REPEAT_EVERY))
         {
             self.last_sent = Some(Instant::now());
-            route.packets().into_iter().try_for_each(|data| self.sender.publish(&RoutePacket { data }))?;
+            // The better edition goes first, since a forager sets off with the first that it hears.
+            let editions = [Some(route.clone()), route.for_first_release()];
+            editions
+                .iter()
+                .flatten()
+                .flat_map(Route::packets)
+                .try_for_each(|data| self.sender.publish(&RoutePacket { data }))?;
         }
         Ok(())
     }
+}
+
+/// Whether `heard` is `known`, in its own format or in that of the first release.
+fn is_edition(heard: &Option<Route>, known: &Option<Route>) -> bool {
+    heard == known || *heard == known.as_ref().and_then(Route::for_first_release)
 }

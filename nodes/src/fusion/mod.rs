@@ -1,4 +1,4 @@
-//! fusion: wheels, a gyro and a compass in; `odometry/filtered`, `heading` and `/tf` out.
+//! fusion: wheels, a gyro and a compass in; `odometry/*`, `heading` and `/tf` out.
 
 mod localization;
 mod messages;
@@ -11,6 +11,7 @@ use nav_lib::fusion::{CompassState, Encoders, Fusion, Sensor};
 use nav_lib::geometry::Pose;
 use r2r::Publisher;
 use r2r::nav_msgs::msg::Odometry;
+use r2r::rufa_msgs::msg::DeadReckoning;
 use r2r::sensor_msgs::msg::{Imu, MagneticField};
 use r2r::std_msgs::msg::{Header, Int32MultiArray};
 use r2r::tf2_msgs::msg::TFMessage;
@@ -66,6 +67,7 @@ pub struct FusionNode {
     imu: Source<Imu>,
     field: Source<MagneticField>,
     odometry: Publisher<Odometry>,
+    dead_reckoning: Publisher<DeadReckoning>,
     heading: Publisher<Imu>,
     transforms: Option<Publisher<TFMessage>>,
     last_skip: Option<Instant>,
@@ -88,6 +90,7 @@ impl Program for FusionNode {
             fusion: parameters.fusion()?,
             localization: localization.transpose()?,
             odometry: node.publisher("odometry/filtered", output())?,
+            dead_reckoning: node.publisher("odometry/dead_reckoning", output())?,
             heading: node.publisher("heading", output())?,
             transforms: parameters.publish_tf.then(|| node.publisher("/tf", output())).transpose()?,
             imu: Source::new(node, "imu/data")?,
@@ -188,6 +191,9 @@ impl FusionNode {
         let in_odom = Header { stamp: header.stamp.clone(), frame_id: named(header.frame_id, "odom") };
         let base = named(child_frame_id, "base_link");
 
+        let unframed = Header { stamp: header.stamp.clone(), ..Header::default() };
+        self.dead_reckoning
+            .publish(&DeadReckoning { header: unframed, ..estimate.dead_reckoning.to_message() })?;
         if let Some(heading) = estimate.heading {
             self.heading.publish(&messages::heading(
                 Header { stamp: header.stamp, frame_id: base.clone() },

@@ -7,6 +7,7 @@ use r2r::Publisher;
 use r2r::sensor_msgs::msg::{CameraInfo, Image};
 use r2r::std_msgs::msg::Header;
 use rufa_sim::camera::{Camera, Pattern};
+use rufa_sim::delay::{Delay, DelayLine};
 use rufa_sim::{Scenario, Sight};
 use rufa_vision::Dictionary;
 use serde::{Deserialize, Serialize};
@@ -31,6 +32,7 @@ pub(super) struct CameraFeed {
     robot: usize,
     camera: Camera,
     patterns: HashMap<u32, Pattern>,
+    late: DelayLine<Vec<u8>>,
     frames: FramePublisher,
 }
 
@@ -54,14 +56,27 @@ impl CameraFeed {
             robot,
             camera: Camera { width, height: width * 3 / 4, field_of_view: sight.field_of_view },
             patterns: (0..).map_while(pattern).collect(),
+            late: DelayLine::new(Delay::default()),
             frames: FramePublisher::new(node, prefix)?,
         })
     }
 
-    pub fn publish(&mut self, scenario: &dyn Scenario, optical_frame: &str) -> Result<()> {
-        let header = header(scenario.simulation().time(), optical_frame);
-        let data = self.camera.render(scenario.simulation(), self.robot, |id| self.patterns.get(&id));
-        self.frames.publish(header, &self.camera, data)
+    pub fn publish(&mut self, scenario: &mut dyn Scenario, optical_frame: &str) -> Result<()> {
+        let now = scenario.simulation().time();
+        if now == 0.0 {
+            self.late = DelayLine::new(scenario.simulation().robots[self.robot].spec.camera_delay);
+        }
+        let (camera, pixels) = match scenario.frame(self.robot, &self.patterns) {
+            Some(pixels) => (rufa_sim::building::CAMERA, pixels),
+            None => (
+                self.camera,
+                self.camera.render(scenario.simulation(), self.robot, |id| self.patterns.get(&id)),
+            ),
+        };
+        let arrived = self.late.pass(now, pixels);
+        arrived.map_or(Ok(()), |(stamp, pixels)| {
+            self.frames.publish(header(stamp, optical_frame), &camera, pixels)
+        })
     }
 }
 

@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 use nav_lib::{Senses, Velocity};
-use r2r::geometry_msgs::msg::{Point32, Polygon, PolygonStamped, PoseStamped, Vector3};
+use r2r::geometry_msgs::msg::{Point32, Polygon, PolygonStamped, PoseStamped, Twist, Vector3};
 use r2r::nav_msgs::msg::Odometry;
 use r2r::rufa_msgs::msg::RoadStates;
 use r2r::sensor_msgs::msg::{Imu, MagneticField, Range};
 use r2r::std_msgs::msg::{Bool, Float32};
 use r2r::{Publisher, WrappedTypesupport};
-use rufa_sim::{RobotSpec, Scenario};
+use rufa_sim::{Robot, RobotSpec, Scenario};
 
 use super::camera::CameraFeed;
 use super::floor_camera::FloorFeed;
@@ -35,6 +35,9 @@ pub(super) struct Hardware {
     line: Option<Publisher<PolygonStamped>>,
     stop_line: Option<Publisher<Float32>>,
     roads: Publisher<RoadStates>,
+    /// For a scenario in which a simulated person has the controls.
+    teleop: Option<Publisher<Twist>>,
+    is_under_teleop: bool,
     commands: TwistInbox,
     /// The newest command, and the tick on which it came.
     command: Option<(f64, Velocity)>,
@@ -57,6 +60,7 @@ impl Hardware {
         }
         let topic = |name: &str| format!("{prefix}{name}");
         let sample = scenario.sense(robot);
+        let has_teleop = scenario.teleop(robot).is_some();
         let spec = &scenario.simulation().robots[robot].spec;
         let sonars = spec.sonars.iter().map(|sonar| {
             let place = SonarDirections::default().nearest_place(sonar.direction);
@@ -80,6 +84,8 @@ impl Hardware {
             line: fitted(node, topic("line"), sample.line.fresh().is_some() && !parameters.floor_camera)?,
             stop_line: fitted(node, topic("stop_line"), sample.stop_line.fresh().is_some())?,
             roads: node.publisher(&topic("road_state"), qos::RELIABLE)?,
+            teleop: fitted(node, topic("cmd_vel_teleop"), has_teleop)?,
+            is_under_teleop: false,
             commands: TwistInbox::new(node, &topic("cmd_vel"), parameters.stamped_cmd_vel)?,
             command: None,
         })
@@ -89,22 +95,20 @@ impl Hardware {
         format!("{}{name}", self.prefix.trim_start_matches('/'))
     }
 
-    fn publish_motion(&self, senses: &Senses) -> Result<()> {
+    fn publish_motion(&self, senses: &Senses, robot: &Robot) -> Result<()> {
         let on_robot = || header(senses.time, &self.frame("base_link"));
-        if let (Some(publisher), Some(heading)) = (&self.compass, senses.heading.fresh()) {
-            let [x, y, z] = rufa_sim::tape::magnetic_field(*heading);
+        if let (Some(publisher), Some([x, y, z])) = (&self.compass, robot.magnetometer()) {
             let magnetic_field = Vector3 { x, y, z };
             publisher.publish(&MagneticField { header: on_robot(), magnetic_field, ..Default::default() })?;
         }
-        let Some(odometry) = senses.odometry.fresh() else { return Ok(()) };
-        if let Some(publisher) = &self.gyro {
+        if let (Some(publisher), Some(rate)) = (&self.gyro, robot.gyro_rate()) {
             let mut imu = Imu { header: on_robot(), ..Default::default() };
-            (imu.angular_velocity.z, imu.linear_acceleration.z) = (odometry.velocity.turn_rate, 9.81);
+            (imu.angular_velocity.z, imu.linear_acceleration.z) = (rate, 9.81);
             // REP 145: this IMU has no orientation.
             imu.orientation_covariance[0] = -1.0;
             publisher.publish(&imu)?;
         }
-        let mut message = Odometry::default();
+        let (odometry, mut message) = (robot.base_odometry(), Odometry::default());
         (message.header, message.child_frame_id) =
             (header(senses.time, &self.frame("odom")), self.frame("base_link"));
         (message.pose.pose, message.twist.twist) =
@@ -150,12 +154,15 @@ impl Seam for Hardware {
     fn show(&mut self, scenario: &mut dyn Scenario) -> Result<()> {
         let senses = scenario.sense(self.robot);
         scenario.simulation_mut().record_step(self.robot, &senses, None);
+        let teleop = scenario.teleop(self.robot).zip(self.teleop.as_ref());
+        self.is_under_teleop = teleop.is_some();
+        teleop.map_or(Ok(()), |(velocity, publisher)| publisher.publish(&velocity.to_message()))?;
         let robot = &scenario.simulation().robots[self.robot];
         self.truth.publish(&PoseStamped {
             header: header(senses.time, "world"),
             pose: robot.pose().to_message(),
         })?;
-        self.publish_motion(&senses)?;
+        self.publish_motion(&senses, robot)?;
         self.publish_surroundings(&senses, &robot.spec)?;
         // The exact sightings stay here: the robot has only these pixels to go by.
         let optical_frame = self.frame("camera_optical_frame");
@@ -163,11 +170,13 @@ impl Seam for Hardware {
         self.camera.as_mut().map_or(Ok(()), |camera| camera.publish(scenario, &optical_frame))
     }
 
-    fn is_answered(&mut self, scenario: &dyn Scenario, _status_time: Option<f64>) -> bool {
+    fn is_answered(&mut self, scenario: &dyn Scenario, status_time: Option<f64>) -> bool {
         let now = scenario.simulation().time();
         self.command = self.commands.latest().map(|velocity| (now, velocity)).or(self.command);
         self.floor_camera.as_mut().is_none_or(|camera| camera.is_answered(now))
             && self.command.is_some_and(|(time, _)| time == now)
+            // The bridge passes a person's command on at once, before the frame has been looked at.
+            && (!self.is_under_teleop || status_time == Some(now))
     }
 
     /// The world does not stop for a node that has.
@@ -175,8 +184,10 @@ impl Seam for Hardware {
         Ok(true)
     }
 
-    fn command(&self, scenario: &dyn Scenario) -> Velocity {
-        let recent = self.command.filter(|(time, _)| scenario.simulation().time() - time <= COMMAND_TIMEOUT);
+    fn command(&self, scenario: &mut dyn Scenario) -> Velocity {
+        let recent = self
+            .command
+            .filter(|(time, _)| (0.0..=COMMAND_TIMEOUT).contains(&(scenario.simulation().time() - time)));
         recent.map_or(Velocity::ZERO, |(_, velocity)| velocity)
     }
 }

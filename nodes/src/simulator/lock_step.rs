@@ -1,21 +1,21 @@
-//! The lower seam: the simulator stands in for the bridge too. No tick ends before the behaviour
+//! The lower seam: the simulator runs fusion and the bridge too. No tick ends before the behaviour
 //! has answered it, so the run is exactly the one that `rufa_sim::drive` gives.
 
 use anyhow::Result;
-use nav_lib::{Action, Velocity};
-use r2r::Publisher;
+use nav_lib::{Action, Senses, Velocity};
 use r2r::rufa_msgs::msg;
 use rufa_sim::Scenario;
 
 use super::Seam;
-use crate::convert::{FromMessage as _, ToMessage as _, seconds};
+use crate::convert::{FromMessage as _, seconds, stamp};
+use crate::details::SensesPublisher;
 use crate::ros::{Inbox, Node, qos};
 
 pub(super) struct LockStep {
     robot: usize,
-    senses: Publisher<msg::Senses>,
+    senses: SensesPublisher,
     actions: Inbox<msg::Action>,
-    question: msg::Senses,
+    question: Senses,
     answer: Option<Action>,
 }
 
@@ -23,9 +23,9 @@ impl LockStep {
     pub fn new(node: &mut Node, prefix: &str, robot: usize) -> Result<Self> {
         Ok(Self {
             robot,
-            senses: node.publisher(&format!("{prefix}ardans_topic"), qos::RELIABLE)?,
+            senses: SensesPublisher::new(node, prefix)?,
             actions: node.subscribe(&format!("{prefix}actions_topic"), qos::RELIABLE)?,
-            question: msg::Senses::default(),
+            question: Senses::default(),
             answer: None,
         })
     }
@@ -33,14 +33,14 @@ impl LockStep {
 
 impl Seam for LockStep {
     fn show(&mut self, scenario: &mut dyn Scenario) -> Result<()> {
-        let senses = scenario.sense(self.robot);
+        let senses = scenario.perceive(self.robot);
         scenario.simulation_mut().record_step(self.robot, &senses, None);
-        (self.question, self.answer) = (senses.to_message(), None);
-        Ok(self.senses.publish(&self.question)?)
+        (self.question, self.answer) = (senses, None);
+        self.senses.publish(&self.question)
     }
 
     fn is_answered(&mut self, _scenario: &dyn Scenario, status_time: Option<f64>) -> bool {
-        let asked = &self.question.header.stamp;
+        let asked = &stamp(self.question.time);
         if let Some(action) = self.actions.drain().iter().find(|action| action.header.stamp == *asked) {
             self.answer.get_or_insert(Action::from_message(action));
         }
@@ -53,7 +53,7 @@ impl Seam for LockStep {
         Ok(false)
     }
 
-    fn command(&self, scenario: &dyn Scenario) -> Velocity {
-        scenario.simulation().robots[self.robot].spec.drive.velocity_for(self.answer.unwrap_or_default())
+    fn command(&self, scenario: &mut dyn Scenario) -> Velocity {
+        scenario.simulation_mut().obey(self.robot, self.answer.unwrap_or_default())
     }
 }

@@ -9,6 +9,7 @@ mod hardware;
 mod lock_step;
 mod outcome;
 mod scenarios;
+mod visit;
 
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
@@ -28,6 +29,7 @@ use hardware::Hardware;
 use lock_step::LockStep;
 use outcome::Outcome;
 use scenarios::ScenarioParameters;
+use visit::Visit;
 
 /// Runs the simulator as this process's node. The exit status is 1 if the mission failed.
 pub fn run() -> ExitCode {
@@ -86,7 +88,7 @@ trait Seam {
     fn overdue(&mut self) -> Result<bool>;
 
     /// What the robot's wheels are asked for during the tick that ends.
-    fn command(&self, scenario: &dyn Scenario) -> Velocity;
+    fn command(&self, scenario: &mut dyn Scenario) -> Velocity;
 }
 
 /// One robot's nodes.
@@ -100,6 +102,10 @@ struct Link {
 struct Simulator {
     parameters: Parameters,
     scenario: Box<dyn Scenario>,
+    /// In a building, the person who gives the orders.
+    visit: Option<Visit>,
+    /// The run's verdict, once only an order is left to wait for.
+    verdict: Option<Verdict>,
     clock: Publisher<Clock>,
     links: Vec<Link>,
     outcome: Outcome,
@@ -115,9 +121,13 @@ impl Program for Simulator {
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
         parameters.check()?;
-        let build = || parameters.scenario.build();
-        let mut scenario =
+        let mut build = || parameters.scenario.build(node);
+        let (mut scenario, visit) =
             if parameters.record.is_empty() { build() } else { rufa_sim::tape::recording(build) }?;
+        ensure!(
+            visit.is_none() || parameters.record.is_empty(),
+            "a building's clock starts again for the repeat, which no bag can hold; use `rufa forage --record`"
+        );
         let links = parameters.prefixes(scenario.as_ref())?.into_iter().enumerate().map(|(robot, prefix)| {
             let seam: Box<dyn Seam> = if parameters.lock_step {
                 Box::new(LockStep::new(node, &prefix, robot)?)
@@ -134,6 +144,8 @@ impl Program for Simulator {
             outcome: Outcome::new(&parameters),
             parameters,
             scenario,
+            visit,
+            verdict: None,
             tick_began: now,
             last_asked: now,
             last_status: now,
@@ -143,19 +155,20 @@ impl Program for Simulator {
     }
 
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
-        let answered = self.listen()?;
+        let is_waiting = self.visit.as_mut().map_or(Ok(false), Visit::is_waiting)?;
+        let answered = self.listen()? && !is_waiting;
         let Parameters { speed, give_up_after, .. } = self.parameters;
-        let mut verdict = None;
+        let mut verdict = self.verdict.take_if(|_| !is_waiting);
         if give_up_after > 0.0 && self.last_status.elapsed().as_secs_f64() > give_up_after {
             let reason =
                 format!("no behaviour has reported for {give_up_after} s; see the other nodes' errors above");
             verdict = Some(Verdict::failure(reason));
-        } else if answered {
+        } else if answered && verdict.is_none() {
             let shortest_tick =
                 if speed > 0.0 { self.scenario.simulation().tick.div_f64(speed) } else { Duration::ZERO };
             match shortest_tick.checked_sub(self.tick_began.elapsed()) {
                 Some(rest) => node.wake_within(rest),
-                None => verdict = self.end_tick()?,
+                None => self.verdict = self.end_tick(node)?,
             }
         }
         let Some(verdict) = verdict else { return Ok(Flow::Continue) };
@@ -208,16 +221,22 @@ impl Simulator {
         Ok(answered)
     }
 
-    fn end_tick(&mut self) -> Result<Option<Verdict>> {
+    fn end_tick(&mut self, node: &mut Node) -> Result<Option<Verdict>> {
         let wanted: Vec<Velocity> =
-            self.links.iter().map(|link| link.seam.command(self.scenario.as_ref())).collect();
+            self.links.iter().map(|link| link.seam.command(self.scenario.as_mut())).collect();
         let statuses: Vec<Status> = self.links.iter().map(|link| link.status.clone()).collect();
         for (robot, status) in statuses.iter().enumerate() {
             self.scenario.simulation_mut().record_status(robot, status);
         }
         self.scenario.simulation_mut().advance(&wanted);
-        let verdict = self.scenario.judge(&statuses);
+        let mut verdict = self.scenario.judge(&statuses);
         self.outcome.show_progress(self.scenario.simulation(), &statuses);
+        if let (Some(visit), Some(Verdict { success: true, reason })) = (&mut self.visit, &verdict)
+            && visit.end(node)?
+        {
+            tracing::info!("{reason}; another robot is put down, and the clock starts again");
+            (self.scenario, verdict) = (visit.begin(node)?, None);
+        }
         if verdict.is_none() {
             self.begin_tick()?;
         }

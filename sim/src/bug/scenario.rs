@@ -46,6 +46,8 @@ impl Conditions {
     fn robot(&self) -> RobotSpec {
         let sonars = vec![SonarSpec::towards(FRAC_PI_2)];
         let mut spec = RobotSpec { sonars, bumper: true, compass: self.compass, ..RobotSpec::default() };
+        // As config/bug_navigator.yaml has it: the robot finds obstacles by touching them.
+        spec.safety.stop_distance = 0.0;
         let faults = &mut spec.faults;
         (faults.wheel_slip, faults.wheel_mismatch) = (self.slip, self.mismatch);
         (faults.sonar_noise, faults.sonar_dropout) = (self.sonar_noise, self.dropouts);

@@ -1,8 +1,8 @@
 //! The person who teaches a route: sees the truth, and drives through the world's `teach` points.
 
+use nav_lib::Velocity;
 use nav_lib::ant::{Foraging, Route};
 use nav_lib::geometry::{Point, Pose, angle_of, path_length, unit, wrap_angle};
-use nav_lib::{Action, Behaviour, Senses, Status};
 
 use super::Setup;
 use crate::{Arena, Scenario, tick};
@@ -19,23 +19,6 @@ struct Operator {
     /// The side on which it is going round something: 1 is left.
     side: f64,
     looked: u32,
-}
-
-/// A robot that records while the operator has its controls.
-struct UnderTeleop<'a> {
-    pupil: &'a mut Foraging,
-    command: Action,
-}
-
-impl Behaviour for UnderTeleop<'_> {
-    fn step(&mut self, senses: &Senses) -> Action {
-        self.pupil.step(senses);
-        self.command
-    }
-
-    fn status(&self) -> Status {
-        self.pupil.status()
-    }
 }
 
 /// Teaches `pupil`, which is the scenario's first robot, the world's route.
@@ -57,7 +40,9 @@ pub(super) fn teach(
         let Some(command) = operator.command(robot.pose(), robot.spec.diameter / 2.0, arena) else {
             return pupil.finish_recording().map_err(|refusal| refusal.to_string());
         };
-        tick(scenario, &mut [&mut UnderTeleop { pupil, command }]);
+        let now = scenario.simulation().time();
+        scenario.simulation_mut().bridge(0).take_teleop(now, command);
+        tick(scenario, &mut [pupil]);
     }
     let next = operator.waypoints.last().copied().unwrap_or(setup.home());
     Err(format!(
@@ -68,7 +53,7 @@ pub(super) fn teach(
 
 impl Operator {
     /// `None` once the lesson is over.
-    fn command(&mut self, pose: Pose, radius: f64, arena: &Arena) -> Option<Action> {
+    fn command(&mut self, pose: Pose, radius: f64, arena: &Arena) -> Option<Velocity> {
         let here = pose.position();
         while let Some(&next) = self.waypoints.last() {
             // A point that something stands on is passed from beside it.
@@ -79,14 +64,14 @@ impl Operator {
             };
             if (next - here).norm() > within {
                 let bearing = wrap_angle(self.free_direction(here, next, radius, arena) - pose.yaw);
-                return Some(Action::velocity(0.25 * (1.0 - bearing.abs() / 0.6).max(0.0), 3.0 * bearing));
+                return Some(Velocity::new(0.25 * (1.0 - bearing.abs() / 0.6).max(0.0), 3.0 * bearing));
             }
             self.waypoints.pop();
         }
         let bearing =
             self.goal.filter(|goal| (goal - here).norm() > radius).map_or(0.0, |goal| pose.bearing_to(goal));
         self.looked += u32::from(bearing.abs() < 0.1);
-        (self.looked < LAST_LOOK).then_some(Action::velocity(0.0, 3.0 * bearing))
+        (self.looked < LAST_LOOK).then_some(Velocity::new(0.0, 3.0 * bearing))
     }
 
     /// The direction nearest to that of `next` in which nothing stands just ahead.

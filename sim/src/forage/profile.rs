@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::delay::Delay;
 use crate::{CELL, Faults, RobotSpec, Sight};
 
 /// The name of a [`Profile`].
@@ -26,6 +27,8 @@ pub struct Profile {
     pub sight: Sight,
     /// The robots' faults.
     pub faults: Faults,
+    /// Whether the robots have compasses.
+    pub compass: bool,
     /// The largest error, in radians, of each of the ten magnetic patches in 100 × 100 cells.
     pub patch_peak: f64,
     /// The share of landmarks that are moved or removed once the route has been made.
@@ -46,6 +49,7 @@ impl Profile {
                 name,
                 sight: Sight { range: 20.0 * CELL, field_of_view: 120_f64.to_radians() },
                 faults: Faults::default(),
+                compass: true,
                 patch_peak: 0.0,
                 changed: 0.0,
                 start_scatter: 0.0,
@@ -65,6 +69,7 @@ impl Profile {
                     wheel_scale: 0.1,
                     ..Faults::default()
                 },
+                compass: true,
                 patch_peak: 20_f64.to_radians(),
                 changed: 0.1,
                 start_scatter: CELL,
@@ -76,6 +81,14 @@ impl Profile {
 
     /// The default robot, with this profile's camera and faults.
     pub fn robot(&self) -> RobotSpec {
-        RobotSpec { sight: Some(self.sight), faults: self.faults, ..RobotSpec::forager() }
+        let exact_senses = self.name == ProfileName::Paper;
+        RobotSpec {
+            sight: Some(self.sight),
+            faults: self.faults,
+            compass: self.compass,
+            camera_delay: Delay { ticks: usize::from(!exact_senses), hidden: false },
+            exact_senses,
+            ..RobotSpec::forager()
+        }
     }
 }

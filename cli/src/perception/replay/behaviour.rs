@@ -5,18 +5,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use nav_lib::ant::{Foraging, MAX_ROUTE_BYTES, Role, Route, Settings};
-use nav_lib::fusion::Estimate;
-use nav_lib::{Action, Behaviour as _, CameraMount, Odometry, Reading, Senses, Sighting, Status};
+use nav_lib::robot::Bridge;
+use nav_lib::{Action, Behaviour as _, Senses, Status};
 use rufa_bags::{DecodeError, Record, messages};
 use rufa_files::FileError;
 use rufa_sim::Note;
 use serde::{Deserialize, Serialize};
 
-use super::{View, parameters};
+use super::parameters;
+use super::topics::{self, Topics};
 use crate::forage::MethodFlag;
 
-/// As in the bridge: a frame is stale after this many seconds.
-const FRAME_TIMEOUT: f64 = 0.25;
 /// Speeds that differ by less than this are one answer; machines round differently.
 const SAME_SPEED: f64 = 1e-6;
 
@@ -60,16 +59,13 @@ struct ForagerParameters {
     settings: Settings,
 }
 
-#[derive(Default, Serialize, Deserialize)]
-struct BridgeParameters {
-    camera: CameraMount,
-}
-
 /// What the behaviour did.
 #[derive(Default, Serialize)]
 pub struct Conduct {
     /// Rows of t, command, speed and turn rate, as in rufa_msgs/Action.
     actions: Vec<(f64, u8, f64, f64)>,
+    /// Rows of t, speed and turn rate: what the safety rules make of those. None for recorded senses.
+    commands: Vec<[f64; 3]>,
     status: String,
     /// How many recorded actions answered the same senses, and how many of those differ.
     compared: u64,
@@ -79,16 +75,18 @@ pub struct Conduct {
 
 pub struct Rehearsal {
     foraging: Foraging,
-    /// For assembling senses, as the bridge does; none if they are recorded.
-    mount: Option<CameraMount>,
-    sightings: Option<(f64, Vec<Sighting>)>,
+    senses_are_recorded: bool,
+    details_are_recorded: bool,
+    /// A recorder may write senses and their details in either order.
+    waiting: Option<Senses>,
+    details: Option<messages::SensesDetails>,
     status: Status,
     notes: Vec<Note>,
     conduct: Conduct,
 }
 
 impl Rehearsal {
-    pub fn new(flags: &BehaviourFlags, params: Option<&Path>, has_senses: bool) -> Result<Option<Self>> {
+    pub fn new(flags: &BehaviourFlags, params: Option<&Path>, topics: &Topics) -> Result<Option<Self>> {
         let Some(role) = flags.behaviour else { return Ok(None) };
         ensure!(
             flags.route.is_some() == (role == RoleFlag::Forager),
@@ -96,12 +94,7 @@ impl Rehearsal {
         );
         let others = |name: &str| ["role", "route_folder", "odom_frame"].contains(&name);
         let forager = params.map(|path| parameters::read(path, "forager", others)).transpose()?;
-        let bridge = params
-            .map(|path| parameters::read(path, "bridge", |name| !name.starts_with("camera.")))
-            .transpose()?;
         let ForagerParameters { seed, mut settings } = forager.flatten().unwrap_or_default();
-        let BridgeParameters { camera } = bridge.flatten().unwrap_or_default();
-        camera.check()?;
 
         settings.method = flags.method.map_or(settings.method, Into::into);
         let role = match role {
@@ -116,22 +109,32 @@ impl Rehearsal {
                 foraging.hear(&packet)?;
             }
         }
-        let (status, mount) = (foraging.status(), (!has_senses).then_some(camera));
         Ok(Some(Self {
+            status: foraging.status(),
             foraging,
-            mount,
-            sightings: None,
-            status,
+            senses_are_recorded: topics.get(topics::Role::Senses).is_some(),
+            details_are_recorded: topics.get(topics::Role::Details).is_some(),
+            waiting: None,
+            details: None,
             notes: vec![],
             conduct: Conduct::default(),
         }))
     }
 
-    /// Takes recorded senses, or a recorded action.
+    /// Takes recorded senses, their details, or a recorded action.
     pub fn take(&mut self, record: Record) -> Result<(), DecodeError> {
         if record.is::<messages::Senses>() {
-            return record.decode::<messages::Senses>().map(|senses| self.step(&Senses::from(&senses)));
+            self.step_recorded(true);
+            self.waiting = Some(Senses::from(&record.decode::<messages::Senses>()?));
+            self.step_recorded(!self.details_are_recorded);
+            return Ok(());
         }
+        if record.is::<messages::SensesDetails>() {
+            self.details = Some(record.decode()?);
+            self.step_recorded(false);
+            return Ok(());
+        }
+        self.step_recorded(true);
         let recorded: messages::Action = record.decode()?;
         let (time, conduct) = (recorded.header.stamp.seconds(), &mut self.conduct);
         // An action follows its senses closely.
@@ -149,31 +152,27 @@ impl Rehearsal {
         Ok(())
     }
 
-    pub fn see(&mut self, view: &View) {
-        self.sightings =
-            self.mount.map(|mount| (view.stamp, mount.objects(view.sightings.iter().map(|(seen, _)| *seen))));
-    }
-
-    /// Steps on fusion's estimate and the newest frame, unless the senses are recorded.
-    pub fn follow(&mut self, estimate: &Estimate) {
-        if self.mount.is_none() {
-            return;
+    /// Steps on the bridge's senses, unless they are recorded.
+    pub fn tick(&mut self, now: f64, bridge: &mut Bridge) {
+        if !self.senses_are_recorded {
+            let action = self.step(&bridge.tick(now));
+            bridge.take_action(now, now, action);
+            let command = bridge.command(now).map(|velocity| [now, velocity.speed, velocity.turn_rate]);
+            self.conduct.commands.extend(command);
         }
-        let mut senses = Senses::at(estimate.stamp);
-        senses.odometry =
-            Reading::new(senses.time, Odometry { pose: estimate.pose, velocity: estimate.velocity });
-        senses.heading =
-            estimate.heading.map_or(Reading::Absent, |heading| Reading::new(senses.time, heading.yaw));
-        senses.sightings = match &self.sightings {
-            None => Reading::Absent,
-            Some((stamp, _)) if (senses.time - stamp).abs() > FRAME_TIMEOUT => Reading::Stale,
-            Some((stamp, seen)) => Reading::new(*stamp, seen.clone()),
-        };
-        senses.discard_nonsense();
-        self.step(&senses);
     }
 
-    fn step(&mut self, senses: &Senses) {
+    /// Steps on the recorded senses that wait, if their details have come or must be done without.
+    fn step_recorded(&mut self, without_details: bool) {
+        let time = self.waiting.as_ref().map(|senses| senses.time);
+        let details = self.details.take_if(|details| Some(details.header.stamp.seconds()) == time);
+        if let Some(mut senses) = self.waiting.take_if(|_| without_details || details.is_some()) {
+            details.iter().for_each(|details| details.add_to(&mut senses));
+            self.step(&senses);
+        }
+    }
+
+    fn step(&mut self, senses: &Senses) -> Action {
         let action: Action = self.foraging.step(senses);
         let messages::Action { command, speed, turn_rate, .. } = messages::Action::new(senses.time, action);
         self.conduct.actions.push((senses.time, command, speed, turn_rate));
@@ -182,9 +181,11 @@ impl Rehearsal {
             self.notes.push(Note { time: senses.time, text: status.to_string() });
         }
         self.status = status;
+        action
     }
 
     pub fn finish(mut self, notes: &mut Vec<Note>) -> Conduct {
+        self.step_recorded(true);
         notes.append(&mut self.notes);
         Conduct { status: self.status.to_string(), ..self.conduct }
     }

@@ -43,13 +43,13 @@ impl Camera {
             let CompressedImage { header, data, .. } = record.decode()?;
             (header, Frame::decode(&data))
         };
-        let sighting = |marker: &Marker| {
-            marker.sighting().zip(marker.pose.map(|pose| [pose.range_variance, pose.bearing_variance]))
+        let located = |marker: &Marker| {
+            marker.located().zip(marker.pose.map(|pose| [pose.range_variance, pose.bearing_variance]))
         };
         let view = frame.and_then(|frame| self.finder.find(&frame)).map(|markers| View {
             stamp: record.stamp_of(&header),
             ids: markers.iter().map(|marker| marker.id).collect(),
-            sightings: markers.iter().filter_map(sighting).collect(),
+            located: markers.iter().filter_map(located).collect(),
         });
         let before = self.refused.as_ref().map_or(0, |(count, _)| *count);
         Ok(view.inspect_err(|error| self.refused = Some((before + 1, error.to_string()))).ok())

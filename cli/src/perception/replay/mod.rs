@@ -10,7 +10,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use nav_lib::Sighting;
+use nav_lib::Marker;
+use nav_lib::robot::{Bridge, BridgeSettings, Input, Robot};
 use rufa_bags::messages::Markers;
 use rufa_bags::{Bag, DecodeError, Record, Survey};
 use rufa_files::FileError;
@@ -56,7 +57,7 @@ pub struct Replay {
 struct View {
     stamp: f64,
     ids: Vec<u32>,
-    sightings: Vec<(Sighting, [f64; 2])>,
+    located: Vec<(Marker, [f64; 2])>,
 }
 
 /// The command's JSON.
@@ -75,8 +76,11 @@ struct Findings {
     notes: Vec<Note>,
 }
 
-/// The nodes' stand-ins.
+/// What the nodes run.
 struct Pipeline {
+    robot: Robot,
+    /// The stamp of the newest odometry.
+    now: f64,
     motion: Motion,
     camera: Camera,
     rehearsal: Option<Rehearsal>,
@@ -103,10 +107,15 @@ impl Replay {
                 .warnings
                 .push(format!("{} has no section `fusion:`, so fusion has its defaults", path.display()));
         }
-        let motion = Motion::new(&fusion.flatten().unwrap_or_default())?;
-        let rehearsal =
-            Rehearsal::new(&self.behaviour, self.params.as_deref(), topics.get(Role::Senses).is_some())?;
-        let mut pipeline = Pipeline { motion, camera: Camera::new(&self)?, rehearsal, findings };
+        let fusion = fusion.flatten().unwrap_or_default();
+        let mut pipeline = Pipeline {
+            robot: Robot { fusion: fusion.fusion()?, bridge: self.bridge()? },
+            now: 0.0,
+            motion: Motion::new(fusion.localizer()?),
+            rehearsal: Rehearsal::new(&self.behaviour, self.params.as_deref(), &topics)?,
+            camera: Camera::new(&self)?,
+            findings,
+        };
 
         let mut damaged: BTreeMap<String, (u64, DecodeError)> = BTreeMap::new();
         bag.read(|record| {
@@ -129,6 +138,14 @@ impl Replay {
         output.print(&findings, &text)
     }
 
+    /// Only a behaviour needs the bridge's parameters.
+    fn bridge(&self) -> Result<Bridge> {
+        let of_topics = |name: &str| name.starts_with("stamped_") || name.starts_with("sonars");
+        let path = self.params.as_deref().filter(|_| self.behaviour.are_given());
+        let settings = path.map(|path| parameters::read::<BridgeSettings>(path, "bridge", of_topics));
+        Ok(Bridge::new(settings.transpose()?.flatten().unwrap_or_default())?)
+    }
+
     fn write_report(&self, path: &std::path::Path, survey: &Survey, findings: &Findings) -> Result<()> {
         let time = survey
             .span
@@ -148,17 +165,18 @@ impl Pipeline {
     fn take(&mut self, role: Role, record: Record) -> Result<(), DecodeError> {
         let view = match role {
             Role::Odometry => {
-                let estimate = self.motion.wheels(record, &mut self.findings.notes)?;
+                let estimate = self.motion.wheels(&mut self.robot, record, &mut self.findings.notes)?;
                 if let (Some(estimate), Some(rehearsal)) = (estimate, &mut self.rehearsal) {
-                    rehearsal.follow(&estimate);
+                    self.now = estimate.stamp;
+                    rehearsal.tick(self.now, &mut self.robot.bridge);
                 }
                 return Ok(());
             }
-            Role::Senses | Role::Actions => {
+            Role::Senses | Role::Details | Role::Actions => {
                 return self.rehearsal.as_mut().map_or(Ok(()), |rehearsal| rehearsal.take(record));
             }
-            Role::Imu => return self.motion.imu(record),
-            Role::Magnetometer => return self.motion.magnetometer(record),
+            Role::Imu => return motion::imu(&mut self.robot.fusion, record),
+            Role::Magnetometer => return motion::magnetometer(&mut self.robot.fusion, record),
             Role::CameraInfo => return self.camera.calibrate(record),
             Role::Image => self.camera.look(record)?,
             Role::Markers => Some(recorded_view(record)?),
@@ -175,29 +193,30 @@ impl Pipeline {
                 }
             }
             self.motion.see(&view);
-            self.rehearsal.iter_mut().for_each(|rehearsal| rehearsal.see(&view));
+            let markers = Input::Markers(view.located.iter().map(|(marker, _)| *marker).collect());
+            self.robot.bridge.take(self.now.max(view.stamp), Some(view.stamp), markers);
         }
         Ok(())
     }
 
     fn finish(self) -> Findings {
-        let Self { motion, camera, rehearsal, mut findings } = self;
+        let Self { robot, motion, camera, rehearsal, mut findings, .. } = self;
         findings.behaviour = rehearsal.map(|rehearsal| rehearsal.finish(&mut findings.notes));
         findings.notes.sort_by(|a, b| a.time.total_cmp(&b.time));
-        findings.warnings.extend(motion.complaints().into_iter().chain(camera.complaint()));
+        findings.warnings.extend(motion::complaints(&robot.fusion).into_iter().chain(camera.complaint()));
         Findings { tracks: motion.tracks, ..findings }
     }
 }
 
 fn recorded_view(record: Record) -> Result<View, DecodeError> {
     let Markers { header, markers } = record.decode()?;
-    let sightings = markers
+    let located = markers
         .iter()
-        .filter_map(|marker| Some((marker.sighting()?, [marker.range_variance, marker.bearing_variance])));
+        .filter_map(|marker| Some((marker.located()?, [marker.range_variance, marker.bearing_variance])));
     Ok(View {
         stamp: record.stamp_of(&header),
         ids: markers.iter().map(|marker| marker.id).collect(),
-        sightings: sightings.collect(),
+        located: located.collect(),
     })
 }
 

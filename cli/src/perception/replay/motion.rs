@@ -1,12 +1,11 @@
 //! The fusion node's part of a replay.
 
-use anyhow::Result;
 use nav_lib::fusion::{CompassState, Estimate, Fusion, Localizer};
 use nav_lib::geometry::Pose;
+use nav_lib::robot::Robot;
 use rufa_bags::messages::{Imu, MagneticField, Odometry};
 use rufa_bags::{DecodeError, Record};
 use rufa_sim::Note;
-use rufa_sim::fusion_files::FusionParameters;
 use serde::Serialize;
 
 use super::View;
@@ -30,24 +29,24 @@ impl Tracks {
 }
 
 pub struct Motion {
-    fusion: Fusion,
     localizer: Option<Localizer>,
     pub tracks: Tracks,
 }
 
 impl Motion {
-    pub fn new(parameters: &FusionParameters) -> Result<Self> {
-        Ok(Self {
-            fusion: parameters.fusion()?,
-            localizer: parameters.localizer()?,
-            tracks: Tracks::default(),
-        })
+    pub fn new(localizer: Option<Localizer>) -> Self {
+        Self { localizer, tracks: Tracks::default() }
     }
 
-    pub fn wheels(&mut self, record: Record, notes: &mut Vec<Note>) -> Result<Option<Estimate>, DecodeError> {
+    pub fn wheels(
+        &mut self,
+        robot: &mut Robot,
+        record: Record,
+        notes: &mut Vec<Note>,
+    ) -> Result<Option<Estimate>, DecodeError> {
         let message: Odometry = record.decode()?;
-        let (time, before) = (record.stamp_of(&message.header), self.fusion.compass());
-        let Some(estimate) = self.fusion.wheels(time, message.planar(), message.variances()) else {
+        let (time, before) = (record.stamp_of(&message.header), robot.fusion.compass());
+        let Some(estimate) = robot.wheels(time, message.planar(), message.variances()) else {
             return Ok(None);
         };
         let row = |pose: Pose| [time, pose.x, pose.y, pose.yaw];
@@ -58,7 +57,7 @@ impl Motion {
             localizer.odometry(time, estimate.pose);
             self.tracks.on_map.extend(localizer.estimate().map(|(pose, _)| row(pose)));
         }
-        match self.fusion.compass() {
+        match robot.fusion.compass() {
             state if state == before => {}
             CompassState::Distrusted => {
                 notes.push(Note { time, text: "The compass is disturbed, and set aside".into() })
@@ -68,36 +67,36 @@ impl Motion {
         Ok(Some(estimate))
     }
 
-    pub fn imu(&mut self, record: Record) -> Result<(), DecodeError> {
-        record.decode().map(|imu: Imu| self.fusion.imu(record.stamp_of(&imu.header), &imu.reading()))
-    }
-
-    pub fn magnetometer(&mut self, record: Record) -> Result<(), DecodeError> {
-        let MagneticField { header, magnetic_field, magnetic_field_covariance: [variance, ..] } =
-            record.decode()?;
-        self.fusion.magnetometer(record.stamp_of(&header), magnetic_field.components().into(), variance);
-        Ok(())
-    }
-
     pub fn see(&mut self, view: &View) {
         let Some(localizer) = &mut self.localizer else { return };
-        for (seen, variances) in &view.sightings {
-            localizer.sight(view.stamp, seen.id, [seen.range, seen.bearing], *variances);
+        for (nav_lib::Marker { sighting, .. }, variances) in &view.located {
+            localizer.sight(view.stamp, sighting.id, [sighting.range, sighting.bearing], *variances);
         }
     }
+}
 
-    pub fn complaints(&self) -> Vec<String> {
-        let tally = self.fusion.tally();
-        let skipped = tally.last_skipped.map(|(sensor, fault)| {
-            format!("{} readings were skipped; last, {sensor} gave {fault}", tally.skipped)
-        });
-        let times = if tally.resets == 1 { "once".into() } else { format!("{} times", tally.resets) };
-        let rewound = (tally.resets > 0).then(|| {
-            format!(
-                "the stamps step back by over a second {times}, and fusion starts afresh there, so the track \
+pub fn imu(fusion: &mut Fusion, record: Record) -> Result<(), DecodeError> {
+    record.decode().map(|imu: Imu| fusion.imu(record.stamp_of(&imu.header), &imu.reading()))
+}
+
+pub fn magnetometer(fusion: &mut Fusion, record: Record) -> Result<(), DecodeError> {
+    let MagneticField { header, magnetic_field, magnetic_field_covariance: [variance, ..] } =
+        record.decode()?;
+    fusion.magnetometer(record.stamp_of(&header), magnetic_field.components().into(), variance);
+    Ok(())
+}
+
+pub fn complaints(fusion: &Fusion) -> Vec<String> {
+    let tally = fusion.tally();
+    let skipped = tally.last_skipped.map(|(sensor, fault)| {
+        format!("{} readings were skipped; last, {sensor} gave {fault}", tally.skipped)
+    });
+    let times = if tally.resets == 1 { "once".into() } else { format!("{} times", tally.resets) };
+    let rewound = (tally.resets > 0).then(|| {
+        format!(
+            "the stamps step back by over a second {times}, and fusion starts afresh there, so the track \
                  jumps; check the robot's clock, and that the bag holds one run"
-            )
-        });
-        skipped.into_iter().chain(rewound).collect()
-    }
+        )
+    });
+    skipped.into_iter().chain(rewound).collect()
 }

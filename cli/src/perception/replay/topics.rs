@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use rufa_bags::messages::{
-    Action, CameraInfo, CompressedImage, Image, Imu, MagneticField, Markers, Odometry, Senses,
+    Action, CameraInfo, CompressedImage, Image, Imu, MagneticField, Markers, Odometry, Senses, SensesDetails,
 };
 use rufa_bags::{Message as _, Survey, Topic};
 
@@ -29,6 +29,9 @@ pub struct TopicNames {
     /// Recorded Senses. Without them, the behaviour senses what fusion and the markers give.
     #[arg(long, value_name = "TOPIC")]
     senses: Option<String>,
+    /// The SensesDetails that were recorded beside them.
+    #[arg(long, value_name = "TOPIC")]
+    details: Option<String>,
     /// Recorded Actions, to compare the behaviour's with.
     #[arg(long, value_name = "TOPIC")]
     actions: Option<String>,
@@ -43,6 +46,7 @@ pub enum Role {
     CameraInfo,
     Markers,
     Senses,
+    Details,
     Actions,
 }
 
@@ -61,6 +65,7 @@ impl Role {
             Self::CameraInfo => ("--camera-info", "camera/camera_info", &[CameraInfo::TYPE]),
             Self::Markers => ("--markers", "markers", &[Markers::TYPE]),
             Self::Senses => ("--senses", "ardans_topic", &[Senses::TYPE]),
+            Self::Details => ("--details", "ardans_details", &[SensesDetails::TYPE]),
             Self::Actions => ("--actions", "actions_topic", &[Action::TYPE]),
         }
     }
@@ -87,17 +92,22 @@ impl<'a> Topics<'a> {
             (Role::Image, &names.image),
             (Role::CameraInfo, &names.camera_info),
             (Role::Senses, &names.senses),
+            (Role::Details, &names.details),
             (Role::Actions, &names.actions),
         ] {
             if name.as_deref() == Some("none")
-                || (!has_behaviour && matches!(role, Role::Senses | Role::Actions))
+                || (!has_behaviour && matches!(role, Role::Senses | Role::Details | Role::Actions))
             {
                 continue;
             }
             let (flag, usual_name, kinds) = role.description();
             // Naming one robot's odometry names the robot, and so its other topics.
-            let namespace =
-                topics.get(Role::Odometry).and_then(|odometry| odometry.name.strip_suffix("odom"));
+            let namespace = match role {
+                Role::Details => {
+                    topics.get(Role::Senses).and_then(|senses| senses.name.strip_suffix("ardans_topic"))
+                }
+                _ => topics.get(Role::Odometry).and_then(|odometry| odometry.name.strip_suffix("odom")),
+            };
             let sibling =
                 |namespace| survey.choose(kinds, Some(&format!("{namespace}{usual_name}")), flag).ok()?;
             match survey.choose(kinds, name.as_deref(), flag) {

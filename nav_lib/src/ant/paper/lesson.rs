@@ -7,6 +7,7 @@ use super::scene::Scene;
 use super::view::View;
 use crate::Senses;
 use crate::ant::Settings;
+use crate::ant::WeakStretch;
 use crate::ant::automaton::Recorder;
 use crate::ant::route::{Content, Route};
 use crate::geometry::{Vector, angle_of, unit, wrap_angle};
@@ -65,10 +66,10 @@ impl Recorder for Lesson {
         }
     }
 
-    fn route(&self) -> Result<Route, String> {
+    fn route(&self) -> Result<(Route, Vec<WeakStretch>), String> {
         if self.scenes.is_empty() {
             return Err("the robot has not moved; drive the route first".into());
         }
-        Route::new(&Content::Scenes(self.scenes.clone())).map_err(|error| error.to_string())
+        Ok((Route::new(&Content::Scenes(self.scenes.clone())).map_err(|error| error.to_string())?, vec![]))
     }
 }

@@ -1,29 +1,64 @@
 //! A route as it is driven in one direction.
 
+use std::collections::HashMap;
+
 use super::polyline::Polyline;
 use crate::Sighting;
 use crate::ant::Settings;
-use crate::ant::route::Trail;
-use crate::geometry::Point;
+use crate::ant::route::{Frame, Mark, Trail};
+use crate::geometry::{Point, Pose, Vector, unit};
 
-/// How far a stored landmark is from where a follower finds it, as a standard deviation.
-const STORED_SIGMA: f64 = 0.13;
+/// How far a stored landmark is from where a follower finds it, as standard deviations: a post,
+/// and a marker whose facing the teacher could measure.
+const STORED_SIGMA: (f64, f64) = (0.12, 0.03);
 /// The same for home or food that is only supposed to stand at an end.
 const SUPPOSED_SIGMA: f64 = 0.35;
+/// A marker that the teacher had its back to is supposed to be this many metres behind the start,
+/// give or take the second.
+const BEHIND_START: (f64, f64) = (1.3, 0.9);
+/// A marker on a wall is surely read within this many metres, and at a slant of at most this cosine.
+const SURELY_READ: (f64, f64) = (2.6, 0.29);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// The teacher saw it.
+    Stored,
+    /// A post or a sign that may stand at an end.
+    AtEnd,
+    /// A marker that may be on the wall behind the start.
+    BehindStart,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Landmark {
     pub id: u32,
     pub at: Point,
+    pub facing: Option<f64>,
     pub along: f64,
+    pub origin: Origin,
+    /// The standard deviation of its place, and what is added to that in one direction.
     pub sigma: f64,
+    pub stretch: Vector,
 }
 
 impl Landmark {
-    /// Whether the teacher saw it.
     pub fn is_stored(&self) -> bool {
-        self.sigma == STORED_SIGMA
+        self.origin == Origin::Stored
     }
+
+    /// Whether its face is turned towards `eye` by more than this cosine.
+    fn shows(&self, eye: Point, least_cosine: f64) -> bool {
+        self.facing
+            .is_none_or(|facing| unit(facing).dot(&(eye - self.at)) > least_cosine * (eye - self.at).norm())
+    }
+}
+
+/// A landmark that the robot can hardly pass without seeing.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Checkpoint {
+    /// How far along it should have been seen by.
+    pub due: f64,
+    pub at: Point,
 }
 
 #[derive(Debug, Clone)]
@@ -31,78 +66,179 @@ pub(super) struct Course {
     pub path: Polyline,
     /// The food or home at the end.
     pub goal: Landmark,
-    /// False for dead reckoning, which must learn nothing from objects.
-    pub has_landmarks: bool,
     /// In order along the path, both ends' included.
-    landmarks: Vec<Landmark>,
-    /// How far along each group of landmarks is that the robot can hardly pass without seeing.
-    checkpoints: Vec<f64>,
+    pub landmarks: Vec<Landmark>,
+    /// In the order in which they fall due.
+    pub checkpoints: Vec<Checkpoint>,
+    /// False for dead reckoning, which has nothing to check its place by.
+    pub has_landmarks: bool,
+    pub frame: Frame,
+    reversed: bool,
+    settings: Settings,
+    /// How many of the landmarks have each id.
+    counts: HashMap<u32, u32>,
 }
 
 impl Course {
     pub fn new(trail: &Trail, reversed: bool, settings: &Settings) -> Self {
-        let path = Polyline::new(trail.path.clone());
-        let mut landmarks: Vec<Landmark> = (trail.landmarks.iter())
-            .map(|mark| {
-                let legs = path.along(mark.waypoint.saturating_sub(1))
-                    ..=path.along((mark.waypoint + 1).min(trail.path.len() - 1));
-                Landmark { id: mark.id, at: mark.at, along: path.project(mark.at, legs), sigma: STORED_SIGMA }
-            })
-            .collect();
-
-        // A teacher that sets off from under the home sign never sees it.
-        let end = |id, stored: Option<Point>, along: f64| Landmark {
-            id,
-            at: stored.unwrap_or(path.at(along)),
-            along,
-            sigma: if stored.is_some() { STORED_SIGMA } else { SUPPOSED_SIGMA },
-        };
-        let is_home = |landmark: &Landmark| {
-            landmark.id == Sighting::HOME && landmark.along < 1.0 && landmark.at.coords.norm() < 1.5
-        };
-        let home = end(
-            Sighting::HOME,
-            landmarks.iter().position(is_home).map(|index| landmarks.remove(index).at),
-            0.0,
-        );
-        let food = end(Sighting::FOOD, trail.goal.map(|goal| goal.at), path.length());
-        landmarks.extend([home, food]);
-
+        let taught = Polyline::new(trail.path.clone());
+        let (mut landmarks, [home, food]) = landmarks_of(trail, &taught);
         let (path, goal) = if reversed {
-            landmarks.iter_mut().for_each(|landmark| landmark.along = path.length() - landmark.along);
+            landmarks.iter_mut().for_each(|landmark| landmark.along = taught.length() - landmark.along);
             (
                 Polyline::new(trail.path.iter().rev().copied().collect()),
-                Landmark { along: path.length(), ..home },
+                Landmark { along: taught.length(), ..home },
             )
         } else {
-            (path, food)
+            (taught, food)
         };
         landmarks.sort_by(|a, b| a.along.total_cmp(&b.along));
+        let mut counts = HashMap::new();
+        landmarks.iter().for_each(|landmark| *counts.entry(landmark.id).or_default() += 1);
 
-        let in_view = 0.7 * settings.sight * (settings.field_of_view / 2.0).sin();
-        let plain = |landmark: &&Landmark| {
-            landmark.id > Sighting::FOOD && (path.at(landmark.along) - landmark.at).norm() < in_view
+        let (has_landmarks, frame) = (!trail.landmarks.is_empty(), trail.frame.clone());
+        let mut course = Self {
+            path,
+            goal,
+            landmarks,
+            checkpoints: vec![],
+            has_landmarks,
+            frame,
+            reversed,
+            settings: *settings,
+            counts,
         };
-        let mut checkpoints: Vec<f64> =
-            landmarks.iter().filter(plain).map(|landmark| landmark.along).collect();
-        checkpoints.dedup_by(|later, earlier| *later - *earlier < 1.0);
-        Self { path, goal, has_landmarks: !trail.landmarks.is_empty(), landmarks, checkpoints }
+        let plain =
+            course.landmarks.iter().filter(|landmark| landmark.is_stored() && landmark.id > Sighting::FOOD);
+        let checkpoint = |landmark: &Landmark| {
+            Some(Checkpoint { due: course.last_in_view(landmark, 1.0)? + 0.6, at: landmark.at })
+        };
+        course.checkpoints = plain.filter_map(checkpoint).collect();
+        course.checkpoints.sort_by(|a, b| a.due.total_cmp(&b.due));
+        // The objects of one landmark are moved or hidden together, and so count as one.
+        course.checkpoints.dedup_by(|later, earlier| later.due - earlier.due < 1.0);
+        course
     }
 
-    /// The landmarks within `span` of `along`. Only these are searched, so a tick on a long
-    /// route costs no more than one on a short route.
-    pub fn landmarks_near(&self, along: f64, span: f64) -> &[Landmark] {
+    pub fn is_reversed(&self) -> bool {
+        self.reversed
+    }
+
+    /// The indices of the landmarks within `span` of `along`. While the robot knows where it is,
+    /// only these are searched, so a tick on a long route costs no more than one on a short route.
+    pub fn landmarks_near(&self, along: f64, span: f64) -> impl Iterator<Item = (usize, &Landmark)> + Clone {
         let before = |limit: f64| self.landmarks.partition_point(|landmark| landmark.along < limit);
-        &self.landmarks[before(along - span)..before(along + span)]
+        (before(along - span)..before(along + span)).map(|index| (index, &self.landmarks[index]))
     }
 
-    pub fn checkpoints_between(&self, from: f64, to: f64) -> usize {
-        let up_to = |limit: f64| self.checkpoints.partition_point(|&along| along <= limit);
-        up_to(to).saturating_sub(up_to(from))
+    /// The share of markers hereabouts that have this id.
+    pub fn frequency(&self, id: u32) -> f64 {
+        f64::from(self.counts.get(&id).copied().unwrap_or(1)) / (self.landmarks.len() as f64 + 10.0)
+    }
+
+    /// The stored landmarks that a look round would surely find, from `eye`, which is beside `along`.
+    pub fn in_plain_view(&self, eye: Point, along: f64) -> impl Iterator<Item = &Landmark> {
+        let reach = 0.7 * self.settings.sight.min(SURELY_READ.0 + 0.3);
+        self.landmarks_near(along, reach).map(|(_, landmark)| landmark).filter(move |landmark| {
+            landmark.is_stored()
+                && (0.5..reach).contains(&(landmark.at - eye).norm())
+                && landmark.shows(eye, 0.5)
+                && self.is_straight(along, landmark.along)
+        })
+    }
+
+    /// Whether the teacher would have seen a marker at `at`, which is near `along`.
+    pub fn teacher_would_see(&self, at: Point, facing: Option<f64>, along: f64) -> bool {
+        let along = self.path.project(at, along - 4.0..=along + 4.0);
+        self.last_in_view(
+            &Landmark { at, facing, along, ..self.goal },
+            if self.reversed { -1.0 } else { 1.0 },
+        )
+        .is_some()
+    }
+
+    /// The compass heading of the route's x axis at `along`, and the standard deviation of the
+    /// compass's error, if the teacher had a compass.
+    pub fn north(&self, along: f64) -> Option<(f64, f64)> {
+        let (waypoint, last) = (self.path.point_before(along), self.path.points().len() - 1);
+        self.frame.north(if self.reversed { last - waypoint } else { waypoint })
     }
 
     /// Whether there is anything that a search could find.
     pub fn has_markers(&self) -> bool {
         self.landmarks.iter().any(Landmark::is_stored)
     }
+
+    /// How far along a robot last has `landmark` in view, if it has it for long enough to read it.
+    /// It drives up the path if `direction` is 1, and down it if that is −1.
+    fn last_in_view(&self, landmark: &Landmark, direction: f64) -> Option<f64> {
+        let reach = if landmark.facing.is_some() {
+            SURELY_READ.0.min(self.settings.sight)
+        } else {
+            0.85 * self.settings.sight
+        };
+        let places = (0..(reach / 0.2) as u32).map(|step| landmark.along - direction * 0.2 * f64::from(step));
+        let mut in_view =
+            places.filter(|along| (0.0..=self.path.length()).contains(along)).filter(|&along| {
+                let onwards = self.path.direction(along) * direction;
+                let towards =
+                    Pose::at(self.path.at(along), crate::geometry::angle_of(onwards)).to_local(landmark.at);
+                (0.5..reach).contains(&towards.coords.norm())
+                    && towards.y.abs() < towards.x * (0.45 * self.settings.field_of_view).min(1.4).tan()
+                    && landmark.shows(self.path.at(along), SURELY_READ.1)
+                    && self.is_straight(along, landmark.along)
+            });
+        in_view.next().filter(|_| in_view.next().is_some())
+    }
+
+    /// Round a corner, a wall may be in the way.
+    fn is_straight(&self, from: f64, to: f64) -> bool {
+        (self.path.at(to) - self.path.at(from)).norm() >= 0.93 * (to - from).abs()
+    }
+}
+
+/// All the trail's landmarks and those that are only supposed; and again, home and food.
+fn landmarks_of(trail: &Trail, path: &Polyline) -> (Vec<Landmark>, [Landmark; 2]) {
+    let stored = |mark: &Mark| {
+        let legs = path.along(mark.waypoint.saturating_sub(1))
+            ..=path.along((mark.waypoint + 1).min(trail.path.len() - 1));
+        let along = path.project(mark.at, legs);
+        let sigma = match mark.facing {
+            Some(_) => STORED_SIGMA.1.hypot(0.015 * (path.at(along) - mark.at).norm()),
+            None => STORED_SIGMA.0,
+        };
+        Landmark {
+            id: mark.id,
+            at: mark.at,
+            facing: mark.facing,
+            along,
+            origin: Origin::Stored,
+            sigma,
+            stretch: Vector::zeros(),
+        }
+    };
+    let supposed = |id, along: f64| Landmark {
+        id,
+        at: path.at(along),
+        facing: None,
+        along,
+        origin: Origin::AtEnd,
+        sigma: SUPPOSED_SIGMA,
+        stretch: Vector::zeros(),
+    };
+    let mut landmarks: Vec<Landmark> = trail.landmarks.iter().map(stored).collect();
+    let is_home = |landmark: &Landmark| {
+        landmark.id == Sighting::HOME && landmark.along < 1.0 && landmark.at.coords.norm() < 1.5
+    };
+    // A teacher that sets off from under the home sign, or with its back to it, never sees it.
+    let seen_home =
+        landmarks.iter().position(is_home).map(|index| Landmark { along: 0.0, ..landmarks.remove(index) });
+    let home = seen_home.unwrap_or(supposed(Sighting::HOME, 0.0));
+    let backwards = -path.direction(0.3);
+    let (at, stretch) = (home.at + backwards * BEHIND_START.0, backwards * BEHIND_START.1);
+    let behind = Landmark { at, stretch, origin: Origin::BehindStart, sigma: 0.3, ..home };
+    let seen_food = trail.goal.as_ref().map(|goal| Landmark { along: path.length(), ..stored(goal) });
+    let food = seen_food.unwrap_or(supposed(Sighting::FOOD, path.length()));
+    landmarks.extend([home, food].into_iter().chain(seen_home.is_none().then_some(behind)));
+    (landmarks, [home, food])
 }

@@ -4,10 +4,11 @@
 //! | Folder or file | Holds |
 //! |---|---|
 //! | `search.rs`, `repeat_path.rs` (ComeBack too), `lesson.rs` | The middle level |
-//! | `leg.rs`, `track.rs`, `look_around.rs`, `move_to.rs`, `spiral.rs`, `choose.rs`, `pilot.rs` | The bottom level |
+//! | `leg.rs`, `track.rs`, `look_around.rs`, `move_to.rs`, `sweep.rs`, `choose.rs`, `pilot.rs` | The bottom level |
 //! | `surroundings/` | What the robot knows of the few metres around it |
+//! | `passage.rs`, `detour.rs` | The way round what stands on the path |
 //! | `record/` | From a drive to a route of 240 bytes |
-//! | `course.rs`, `locator.rs` | The route as it is driven, and where the robot is on it |
+//! | `course.rs`, `locator/` | The route as it is driven, and where the robot is on it |
 
 mod choose;
 mod course;
@@ -17,13 +18,14 @@ mod lesson;
 mod locator;
 mod look_around;
 mod move_to;
+mod passage;
 mod pilot;
 mod polyline;
 mod record;
 mod repeat_path;
 mod search;
-mod spiral;
 mod surroundings;
+mod sweep;
 mod track;
 
 pub(super) use lesson::Lesson;

@@ -27,7 +27,7 @@ impl MoveTo {
         match around.clock - self.began {
             _ if is_near && is_proven                     => Done(true),
             seconds if seconds > around.settings.patience => Done(false),
-            _                                             => Act(pilot.step(around, Target { at: object.at, within: near - 0.04, stop: true })),
+            _                                             => Act(pilot.step(around, Target::stop_at(object.at, near - 0.04))),
         }
     }
 }

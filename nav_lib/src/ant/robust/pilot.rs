@@ -1,9 +1,9 @@
 //! Pilot (bottom level): drives towards a point without touching anything. Every other automaton
 //! drives through it.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
-use super::detour;
+use super::detour::{self, Bounds, Way};
 use super::surroundings::{Obstacle, Surroundings};
 use crate::Action;
 use crate::geometry::{Point, distance_to_segment, path_length, unit};
@@ -11,6 +11,13 @@ use crate::random::{Random, uniform};
 
 /// The room that is left beside the robot, in metres.
 pub(super) const MARGIN: f64 = 0.07;
+/// The same indoors, where an echo says only roughly where a door's jamb is.
+const INDOOR_MARGIN: f64 = 0.12;
+/// The speed of a robot that is wary, or is squeezing past something indoors.
+const SLOW: f64 = 0.16;
+/// A wary robot weaves by this many radians, once in this many metres. That turns its sonars
+/// square enough to a slanting wall to hear it, and shows its camera more.
+const WEAVE: (f64, f64) = (0.45, 0.8);
 /// Seconds between two plans of a detour.
 const REPLAN_AFTER: f64 = 0.7;
 /// With its aim farther round than this, the robot turns on the spot.
@@ -26,13 +33,27 @@ pub(super) struct Target {
     pub within: f64,
     /// Whether the robot is to stop there, and so must slow down.
     pub stop: bool,
+    /// Whether there may be walls anywhere on the way.
+    pub wary: bool,
+}
+
+impl Target {
+    /// A place to be passed within this distance.
+    pub fn near(at: Point, within: f64) -> Self {
+        Self { at, within, stop: false, wary: false }
+    }
+
+    /// A place to be stopped at, within this distance.
+    pub fn stop_at(at: Point, within: f64) -> Self {
+        Self { stop: true, ..Self::near(at, within) }
+    }
 }
 
 #[derive(Debug, Clone)]
 enum State {
     Straight,
     Detour {
-        way: Vec<Point>,
+        way: Way,
         until: f64,
     },
     /// After a touch.
@@ -60,36 +81,47 @@ impl Pilot {
         Self { state: State::Straight, random, headway: (Point::origin(), 0.0), last_step: 0.0 }
     }
 
-    #[rustfmt::skip]
     pub fn step(&mut self, around: &Surroundings, target: Target) -> Action {
+        self.step_within(around, target, &Bounds::default()).unwrap_or_default()
+    }
+
+    /// Gives no action while there is no way within the `bounds`' leash.
+    #[rustfmt::skip]
+    pub fn step_within(&mut self, around: &Surroundings, target: Target, bounds: &Bounds) -> Option<Action> {
         use State::{BackOff, Detour, Sidestep, Straight};
-        let (now, here) = (around.clock, around.position());
-        let obstacles = around.obstacles(Some(target.at));
+        let (now, here, leash) = (around.clock, around.position(), bounds.leash.as_ref());
+        let obstacles = [around.obstacles(Some(target.at)), bounds.guesses.clone()].concat();
         let stand_off = target.at - (target.at - here).cap_magnitude(target.within);
-        let stuck = self.is_stuck(around);
+        let (stuck, margin) = (self.is_stuck(around), if leash.is_some() { INDOOR_MARGIN } else { MARGIN });
+        let plan = || detour::plan(here, target.at, target.within, around.radius(), &obstacles, leash);
 
         self.state = match std::mem::replace(&mut self.state, Straight) {
             BackOff { until } if now < until                       => BackOff { until },
             _ if around.bumper.pressed()                           => BackOff { until: now + 0.5 },
             Sidestep { to, until } if now < until && (to - here).norm() > 0.08 => Sidestep { to, until },
             _ if stuck                                             => self.sidestep(around, &obstacles),
-            _ if is_clear(around, &obstacles, stand_off, MARGIN)   => Straight,
+            _ if is_clear(around, &obstacles, stand_off, margin)   => Straight,
             Detour { way, until } if now < until                   => Detour { way, until },
-            _ => Detour { way: detour::plan(here, target.at, target.within, around.radius(), &obstacles), until: now + REPLAN_AFTER },
+            _                                                      => Detour { way: plan(), until: now + REPLAN_AFTER },
         };
         let left = if target.stop { (stand_off - here).norm() } else { f64::INFINITY };
-        match &self.state {
-            Straight           => steer(around, &obstacles, target.at, left),
-            Detour { way, .. } => steer(around, &obstacles, aim_along(way, around, &obstacles), left),
-            Sidestep { to, .. } => steer(around, &obstacles, *to, f64::INFINITY),
-            BackOff { .. }     => Action::velocity(-0.1, 0.0),
-        }
+        let weave = if target.wary { WEAVE.0 * (TAU * around.odometer() / WEAVE.1).sin() * left.min(1.0) } else { 0.0 };
+        let speed = if target.wary { SLOW } else { f64::INFINITY };
+        Some(match &self.state {
+            Straight                              => steer(around, &obstacles, target.at, speed.min(1.5 * left + 0.05), weave),
+            Detour { way, .. } if leash.is_none() => steer(around, &obstacles, aim_along(&way.points, around, &obstacles), speed.min(1.5 * left + 0.05), 0.0),
+            Detour { way, .. } if way.is_shut     => { self.headway.1 = now; return None }
+            Detour { way, .. }                    => steer(around, &obstacles, ahead_on(&way.points, here, 4)[0], SLOW, 0.0),
+            Sidestep { to, .. }                   => steer(around, &obstacles, *to, speed, 0.0),
+            BackOff { .. }                        => Action::velocity(-0.1, 0.0),
+        })
     }
 
     /// The state's name, unless the robot is driving straight at its target.
     pub fn trouble(&self) -> Option<&'static str> {
         match self.state {
             State::Straight => None,
+            State::Detour { way: Way { is_shut: true, .. }, .. } => Some("Blocked"),
             State::Detour { .. } => Some("Detour"),
             State::BackOff { .. } => Some("BackOff"),
             State::Sidestep { .. } => Some("Sidestep"),
@@ -99,7 +131,9 @@ impl Pilot {
     /// How much longer the present way is than the straight line.
     pub fn extra_distance(&self) -> f64 {
         match &self.state {
-            State::Detour { way, .. } => path_length(way) - (way[way.len() - 1] - way[0]).norm(),
+            State::Detour { way: Way { points, .. }, .. } => {
+                path_length(points) - (points[points.len() - 1] - points[0]).norm()
+            }
             _ => 0.0,
         }
     }
@@ -137,31 +171,35 @@ fn is_clear(around: &Surroundings, obstacles: &[Obstacle], to: Point, margin: f6
     })
 }
 
-/// The farthest of the next few points of `way` that can be driven straight to.
-fn aim_along(way: &[Point], around: &Surroundings, obstacles: &[Obstacle]) -> Point {
-    let distance = |index: &usize| (way[*index] - around.position()).norm();
+/// The rest of `way`, from this many points beyond the one that is nearest to `here`.
+fn ahead_on(way: &[Point], here: Point, points: usize) -> &[Point] {
+    let distance = |index: &usize| (way[*index] - here).norm();
     let nearest = (0..way.len().min(12)).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
-    let ahead = &way[(nearest + 2).min(way.len() - 1)..];
-    ahead
-        .iter()
-        .take(8)
-        .rev()
-        .copied()
-        .find(|&point| is_clear(around, obstacles, point, 0.8 * MARGIN))
-        .unwrap_or(ahead[0])
+    &way[(nearest + points).min(way.len() - 1)..]
 }
 
-/// `left` is the distance in which the robot must stop.
-fn steer(around: &Surroundings, obstacles: &[Obstacle], aim: Point, left: f64) -> Action {
-    let bearing = around.pose().bearing_to(aim);
-    let speed = around.settings.speed * (1.0 - bearing.abs() / SPIN_BEYOND).max(0.0);
-    let safe_speed = (1.5 * free_run(around, obstacles)).min(1.5 * left + 0.05);
-    Action::velocity(speed.min(safe_speed), (3.0 * bearing).clamp(-1.5, 1.5))
+/// The farthest of the next few points of `way` that can be driven straight to.
+fn aim_along(way: &[Point], around: &Surroundings, obstacles: &[Obstacle]) -> Point {
+    let ahead = ahead_on(way, around.position(), 2);
+    let mut farthest_first = ahead.iter().take(8).rev().copied();
+    farthest_first.find(|&point| is_clear(around, obstacles, point, 0.8 * MARGIN)).unwrap_or(ahead[0])
+}
+
+/// Heads `weave` to the left of `aim`, at no more than `top_speed`.
+fn steer(around: &Surroundings, obstacles: &[Obstacle], aim: Point, top_speed: f64, weave: f64) -> Action {
+    let bearing = around.pose().bearing_to(aim) + weave;
+    // Indoors it slows the same for a bend however slowly it already goes, so as not to swing wide.
+    let cruise = if around.indoors { around.settings.speed.min(top_speed) } else { around.settings.speed };
+    let speed = cruise * (1.0 - bearing.abs() / SPIN_BEYOND).max(0.0);
+    Action::velocity(
+        speed.min(top_speed).min(1.5 * free_run(around, obstacles)),
+        (3.0 * bearing).clamp(-1.5, 1.5),
+    )
 }
 
 /// How far the robot could drive straight on before it all but touched something.
 fn free_run(around: &Surroundings, obstacles: &[Obstacle]) -> f64 {
-    let remembered = obstacles.iter().filter_map(|obstacle| {
+    let remembered = obstacles.iter().filter(|obstacle| !obstacle.is_guess).filter_map(|obstacle| {
         let (at, needed) = (around.pose().to_local(obstacle.at), around.radius() + obstacle.radius + 0.01);
         // What is already abeam is being left behind.
         (at.x > 0.2 * at.y.abs() && at.y.abs() < needed)

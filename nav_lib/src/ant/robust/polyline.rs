@@ -1,6 +1,6 @@
 //! A line through points, addressed by the distance along it.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use crate::geometry::{Point, Vector, nearest_on_segment};
 
@@ -49,6 +49,22 @@ impl Polyline {
         self.points[index] + leg.cap_magnitude((along - self.along[index]).max(0.0))
     }
 
+    /// The unit vector along the line round about `along`.
+    pub fn direction(&self, along: f64) -> Vector {
+        (self.at(along + 0.3) - self.at(along - 0.3)).try_normalize(1e-6).unwrap_or(Vector::x())
+    }
+
+    /// How far along the first point in `stretch` is at which the line bends by more than `angle`.
+    pub fn corner_in(&self, stretch: Range<f64>, angle: f64) -> Option<f64> {
+        let mut points = self.along[self.point_before(stretch.start) + 1..]
+            .iter()
+            .copied()
+            .take_while(|&along| along < stretch.end);
+        points.find(|&along| {
+            (self.at(along) - self.at(along - 0.25)).angle(&(self.at(along + 0.25) - self.at(along))) > angle
+        })
+    }
+
     /// How far along, within `stretch`, the line comes nearest to `target`. A tie goes to the earliest.
     pub fn project(&self, target: Point, stretch: RangeInclusive<f64>) -> f64 {
         let [from, to] = [*stretch.start(), *stretch.end()].map(|along| along.clamp(0.0, self.length()));
@@ -60,12 +76,6 @@ impl Polyline {
             ((nearest - target).norm(), begins + (nearest - start).norm())
         });
         candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(from, |(_, along)| along)
-    }
-
-    /// Points about `spacing` apart, both ends included.
-    pub fn resampled(&self, spacing: f64) -> Vec<Point> {
-        let steps = (self.length() / spacing).ceil().max(1.0);
-        (0..=steps as usize).map(|step| self.at(self.length() * step as f64 / steps)).collect()
     }
 }
 

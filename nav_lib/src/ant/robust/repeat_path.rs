@@ -3,23 +3,17 @@
 
 use super::course::Course;
 use super::leg::{Ending, Follower, Leg};
-use super::locator::{Doubt, Locator};
+use super::locator::{Locator, Uncertainty};
 use super::pilot::{Pilot, Target};
-use super::surroundings::Surroundings;
+use super::surroundings::{Moved, Surroundings};
 use crate::ant::Settings;
 use crate::ant::automaton::Step::{self, Act, Done};
 use crate::ant::automaton::{Errand, Journey};
 use crate::ant::route::Trail;
-use crate::geometry::{Point, Pose, Vector, angle_of, unit};
+use crate::geometry::{Point, Pose, Vector, angle_of, rotate, unit};
 use crate::random::{Random, stream, uniform};
 use crate::{Action, Senses};
 
-/// A follower put down at the start by hand, with another compass and other wheels than the teacher's.
-const AT_START: Doubt = Doubt(0.3, 0.13, 0.13);
-/// How much farther off one may be that waited its turn in a colony, or was put down carelessly.
-const NEAR_START: Doubt = Doubt(1.5, 0.0, 0.0);
-/// The scout at the end of the route that it has just made.
-const OWN_ROUTE: Doubt = Doubt(0.1, 0.03, 0.04);
 /// A route is a loop if its ends are within this many metres, plus this share of its length.
 const LOOP_GAP: (f64, f64) = (0.5, 0.04);
 
@@ -42,12 +36,10 @@ pub(in crate::ant) struct RepeatPath {
 
 impl RepeatPath {
     pub fn new(trail: &Trail, journey: Journey, settings: Settings, seed: u64) -> Self {
-        let start =
-            if journey == Journey::Reverse { trail.path[trail.path.len() - 1] } else { Point::origin() };
-        let mut locator = Locator::new(start, 1.0, AT_START);
-        locator.admit(Vector::zeros(), NEAR_START, if settings.colony { 3.0 } else { 0.02 });
-        let follower =
-            Follower { around: Surroundings::new(settings), locator, pilot: Pilot::new(stream(seed, 2)) };
+        let mut around = Surroundings::new(settings);
+        around.indoors = trail.frame.is_on_walls();
+        let locator = Locator::put_down(&Course::new(trail, journey == Journey::Reverse, &settings), &around);
+        let follower = Follower { around, locator, pilot: Pilot::new(stream(seed, 2)) };
         Self {
             trail: trail.clone(),
             journey,
@@ -59,10 +51,14 @@ impl RepeatPath {
         }
     }
 
-    pub(super) fn come_back(trail: &Trail, around: Surroundings, pilot: Pilot, scale: f64) -> Self {
+    /// `angle` is from the scout's frame to the trail's.
+    pub(super) fn come_back(trail: &Trail, mut around: Surroundings, pilot: Pilot, angle: f64) -> Self {
         let mut come_back = Self::new(trail, Journey::Reverse, around.settings, 0);
+        let (course, position) =
+            (Course::new(trail, true, &around.settings), rotate(around.position().coords, angle));
+        around.objects.offer_again();
         come_back.follower =
-            Follower { locator: Locator::new(around.position() * scale, scale, OWN_ROUTE), around, pilot };
+            Follower { locator: Locator::of_scout(&course, angle, position.into()), around, pilot };
         come_back.state = State::Back(come_back.leg(true));
         come_back
     }
@@ -75,7 +71,7 @@ impl RepeatPath {
         let (outward, ending) = match &mut self.state {
             State::Start => (self.journey != Reverse, None),
             State::Park { at, until } if (*at - around.position()).norm() < 0.4 || around.clock > *until => return Done(Ok(())),
-            State::Park { at, .. } => return Act(self.follower.pilot.step(around, Target { at: *at, within: 0.35, stop: true })),
+            State::Park { at, .. } => return Act(self.follower.pilot.step(around, Target::stop_at(*at, 0.35))),
             State::Out(leg) => match leg.step(&mut self.follower) { Act(action) => return Act(action), Done(ending) => (true, Some(ending)) },
             State::Back(leg) => match leg.step(&mut self.follower) { Act(action) => return Act(action), Done(ending) => (false, Some(ending)) },
         };
@@ -84,8 +80,8 @@ impl RepeatPath {
         self.food_is_gone |= outward && ending == Some(GoalGone);
 
         self.state = match (self.journey, outward, ending) {
-            (_, true, None)                                  => State::Out(self.leg(false).after_a_look(&self.follower.around)),
-            (_, false, None)                                 => State::Back(self.leg(true).after_a_look(&self.follower.around)),
+            (_, true, None)                                  => State::Out(self.first_leg(false)),
+            (_, false, None)                                 => State::Back(self.first_leg(true)),
             (_, _, Some(Failed(reason)))                     => return Done(Err(reason)),
             (Shuttle, true, Some(_))                         => State::Back(self.turn_round(true)),
             (_, _, Some(GoalGone))                           => return Done(Err("the route's end is here, but its marker is gone".into())),
@@ -98,6 +94,13 @@ impl RepeatPath {
             (Patrol { .. } | Shuttle, false, _)              => State::Out(self.turn_round(false)),
         };
         Act(Action::Stop)
+    }
+
+    /// Only now that it has senses does the robot know its compass.
+    fn first_leg(&mut self, reversed: bool) -> Leg {
+        let leg = self.leg(reversed).after_a_look(&self.follower.around);
+        self.follower.locator = Locator::put_down(&leg.course, &self.follower.around);
+        leg
     }
 
     fn leg(&self, reversed: bool) -> Leg {
@@ -129,7 +132,10 @@ impl RepeatPath {
     fn close_loop(&mut self) -> Leg {
         let gap = self.gap();
         self.follower.locator.restart(-gap);
-        self.follower.locator.admit(gap / 2.0, Doubt(0.15 + gap.norm() / 2.0, 0.0, 0.0), 2.0);
+        // The heading has drifted round the loop too, by as much as would make the gap.
+        let angle = 0.03 + 4.0 * gap.norm() / crate::geometry::path_length(&self.trail.path);
+        let uncertainty = Uncertainty { position: 0.15 + gap.norm() / 2.0, angle, scale: 0.0 };
+        self.follower.locator.admit(gap / 2.0, uncertainty, 2.0);
         self.turn_round(false)
     }
 
@@ -145,10 +151,9 @@ impl RepeatPath {
         }
     }
 
-    fn locate(&mut self, moved: Vector) {
-        match &self.state {
-            State::Out(leg) | State::Back(leg) => leg.locate(&mut self.follower, moved),
-            State::Start | State::Park { .. } => self.follower.locator.drive(moved),
+    fn locate(&mut self, moved: Moved) {
+        if let State::Out(leg) | State::Back(leg) = &mut self.state {
+            leg.locate(&mut self.follower, &moved);
         }
     }
 }
@@ -176,13 +181,14 @@ impl Errand<()> for RepeatPath {
     fn progress(&self) -> Option<f64> {
         match &self.state {
             State::Start => Some(0.0),
-            State::Out(leg) | State::Back(leg) => Some(leg.progress()),
+            State::Out(leg) | State::Back(leg) => Some(leg.progress(&self.follower.locator)),
             State::Park { .. } => Some(1.0),
         }
     }
 
     fn pose_on_route(&self) -> Option<Pose> {
-        Some(self.follower.locator.pose(self.follower.around.pose()))
+        let is_on_route = !matches!(self.state, State::Park { .. });
+        is_on_route.then(|| self.follower.locator.pose(self.follower.around.pose()))
     }
 
     fn laps(&self) -> u32 {

@@ -74,7 +74,7 @@ impl Search {
             (State::Forward { stride, until }, None) => match (stride.to - around.position()).norm() {
                 ..0.5                                => on(self.look()),
                 _ if self.is_in_vain(stride, until)  => { self.choose.give_up_on(stride); on(self.look()) }
-                _                                    => (self.state, self.pilot.step(around, Target { at: stride.to, within: 0.45, stop: false })),
+                _                                    => (self.state, self.pilot.step(around, Target { wary: around.indoors, ..Target::near(stride.to, 0.45) })),
             },
         }
     }
@@ -115,14 +115,9 @@ impl Search {
 
     fn discovery(&mut self, food: Point) -> Result<Discovery, String> {
         self.floor.settle_walls();
-        let route = self.memory.searched_route(&self.around, &self.floor, food)?;
+        let (route, angle) = self.memory.searched_route(&self.around, &self.floor, food)?;
         let Content::Trail(trail) = route.content() else { return Err("the route is not a trail".into()) };
-        let come_back = RepeatPath::come_back(
-            trail,
-            self.around.clone(),
-            self.pilot.clone(),
-            self.memory.scale(&self.around),
-        );
+        let come_back = RepeatPath::come_back(trail, self.around.clone(), self.pilot.clone(), angle);
         Ok(Discovery { come_back: Box::new(come_back), route })
     }
 }
@@ -134,7 +129,7 @@ fn longest_detour(stride: Stride) -> f64 {
 impl Errand<Discovery> for Search {
     fn step(&mut self, senses: &Senses) -> Step<Result<Discovery, String>> {
         self.around.update(senses);
-        self.memory.note(&mut self.around);
+        self.memory.note(&mut self.around, senses);
         self.floor.note(&self.around);
         let action;
         (self.state, action) = self.arcs();
@@ -158,6 +153,6 @@ impl Errand<Discovery> for Search {
 
     fn watch(&mut self, senses: &Senses) {
         self.around.watch(senses);
-        self.memory.note(&mut self.around);
+        self.memory.note(&mut self.around, senses);
     }
 }

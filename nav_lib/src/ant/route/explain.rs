@@ -4,8 +4,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::packet::VERSION;
-use super::{Content, Route, Trail};
+use super::{Content, Frame, Route, Trail};
 use crate::ant::Method;
 use crate::ant::paper::{Scene, Sign};
 use crate::geometry::{angle_of, path_length};
@@ -16,7 +15,8 @@ impl fmt::Display for Route {
         let plural = if packets == 1 { "" } else { "s" };
         writeln!(
             out,
-            "A route of the {method} method, format {VERSION}: {bytes} bytes in {packets} packet{plural}."
+            "A route of the {method} method, format {}: {bytes} bytes in {packets} packet{plural}.",
+            self.version()
         )?;
         match &self.content {
             Content::Scenes(scenes) => {
@@ -39,7 +39,7 @@ impl Serialize for Route {
             content: &'a Content,
         }
         let (bytes, packets) = (self.to_bytes().len(), self.packets().len());
-        Summary { version: VERSION, method: self.method(), bytes, packets, content: &self.content }
+        Summary { version: self.version(), method: self.method(), bytes, packets, content: &self.content }
             .serialize(out)
     }
 }
@@ -51,10 +51,10 @@ fn explain_trail(out: &mut fmt::Formatter<'_>, trail: &Trail) -> fmt::Result {
         path_length(&trail.path),
         trail.landmarks.len()
     )?;
-    writeln!(
-        out,
-        "Places are metres east and north of its start; headings run counter-clockwise from east."
-    )?;
+    out.write_str(match &trail.frame {
+        Frame::Compass => "Places are metres east and north of its start; headings run counter-clockwise from east.\n",
+        Frame::Own { .. } => "Places are metres from its start, in the teacher's own frame; headings run counter-clockwise from x.\n",
+    })?;
     for (index, waypoint) in trail.path.iter().enumerate() {
         write!(out, "{index:4}  ({:6.2}, {:6.2})", waypoint.x, waypoint.y)?;
         match trail.path.get(index + 1).map(|next| next - waypoint) {
@@ -62,7 +62,16 @@ fn explain_trail(out: &mut fmt::Formatter<'_>, trail: &Trail) -> fmt::Result {
             None => writeln!(out, "  the end")?,
         }
         for mark in trail.landmarks.iter().filter(|mark| mark.waypoint == index) {
-            writeln!(out, "{:26}marker {} at ({:.2}, {:.2})", "", mark.id, mark.at.x, mark.at.y)?;
+            let facing = mark.facing.map(|facing| format!(", facing {:.0}°", facing.to_degrees()));
+            writeln!(
+                out,
+                "{:26}marker {} at ({:.2}, {:.2}){}",
+                "",
+                mark.id,
+                mark.at.x,
+                mark.at.y,
+                facing.unwrap_or_default()
+            )?;
         }
     }
     trail

@@ -5,21 +5,25 @@ mod explain;
 mod packet;
 mod scenes;
 mod trail;
+mod trail_v1;
+mod trail_v2;
 
 use super::Method;
 use super::paper::Scene;
 use crate::geometry::Point;
 use bits::{Reader, Writer};
 pub(super) use packet::{BODY_BYTES, MAX_PARTS, Reassembly};
-pub(super) use trail::{Mark, Trail};
+pub(super) use trail::{Frame, Mark, Trail};
 
 /// No packet is longer than this.
 pub const MAX_PACKET_BYTES: usize = 240;
 /// No route is longer than this, all its packets together.
 pub const MAX_ROUTE_BYTES: usize = MAX_PARTS * MAX_PACKET_BYTES;
 
-const SCENES: u32 = 1;
-const TRAIL: u32 = 2;
+/// A body's first byte. The last kind came with the second version of the format.
+const SCENES: u8 = 1;
+const TRAIL: u8 = 2;
+const OWN_TRAIL: u8 = 3;
 
 /// Why some bytes are not a route.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -76,7 +80,7 @@ pub struct Route {
 impl Route {
     /// Reads a route's packets, joined end to end as in a route file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, RouteError> {
-        Self::from_body(packet::join(bytes)?)
+        packet::join(bytes)
     }
 
     /// Its packets, joined end to end.
@@ -86,7 +90,18 @@ impl Route {
 
     /// What goes over the radio: one packet, unless the route is long.
     pub fn packets(&self) -> Vec<Vec<u8>> {
-        packet::split(&self.body)
+        packet::split(&self.body, self.version())
+    }
+
+    /// The same route in the first format, which every release drives. There is none if it is in
+    /// that format already, or if its teacher had no compass.
+    pub fn for_first_release(&self) -> Option<Self> {
+        match &self.content {
+            Content::Trail(trail) if trail.frame != Frame::Compass => {
+                Self::new(&Content::Trail(trail.in_compass_frame()?)).ok()
+            }
+            _ => None,
+        }
     }
 
     /// How it was recorded. A trail with no landmarks but its goal is dead reckoning.
@@ -103,7 +118,7 @@ impl Route {
         if let Content::Scenes(scenes) = &self.content { Some(scenes.len()) } else { None }
     }
 
-    /// Its waypoints, in metres east and north of its start. The paper's method has none.
+    /// Its waypoints, in metres from its start: east and north, in the first format. The paper's method has none.
     pub fn path(&self) -> &[Point] {
         if let Content::Trail(trail) = &self.content { &trail.path } else { &[] }
     }
@@ -117,8 +132,8 @@ impl Route {
     pub(super) fn new(content: &Content) -> Result<Self, RouteError> {
         let mut body = Writer::default();
         match content {
-            Content::Scenes(list) => scenes::write(list, body.put(SCENES, 8)),
-            Content::Trail(trail) => trail.write(body.put(TRAIL, 8)),
+            Content::Scenes(list) => scenes::write(list, body.put(SCENES.into(), 8)),
+            Content::Trail(trail) => write_trail(trail, &mut body),
         }
         Self::from_body(body.finish())
     }
@@ -127,20 +142,44 @@ impl Route {
         &self.content
     }
 
+    /// The oldest version of the format that can hold it.
+    fn version(&self) -> u8 {
+        if self.body[0] == OWN_TRAIL { 2 } else { 1 }
+    }
+
+    /// The route in packets of this version.
+    fn from_packets(body: Vec<u8>, version: u8) -> Result<Self, RouteError> {
+        match (version, body.first() == Some(&OWN_TRAIL)) {
+            (1, true) => Err(RouteError::Malformed("its kind is not known")),
+            (2.., false) => Err(RouteError::Newer(version)),
+            _ => Self::from_body(body),
+        }
+    }
+
     fn from_body(body: Vec<u8>) -> Result<Self, RouteError> {
         if body.len() > MAX_PARTS * BODY_BYTES {
             return Err(RouteError::TooLong);
         }
         let mut reader = Reader::new(&body);
-        let content = match reader.take(8)? {
+        let content = match reader.take(8)? as u8 {
             SCENES => Content::Scenes(scenes::read(&mut reader)?),
-            TRAIL => Content::Trail(Trail::read(&mut reader)?),
+            TRAIL => Content::Trail(trail_v1::read(&mut reader)?),
+            OWN_TRAIL => Content::Trail(trail_v2::read(&mut reader)?),
             _ => return Err(RouteError::Malformed("its kind is not known")),
         };
         if reader.bits_left() >= 8 {
             return Err(RouteError::Malformed("bytes follow its end"));
         }
         Ok(Self { body, content })
+    }
+}
+
+fn write_trail(trail: &Trail, body: &mut Writer) {
+    match &trail.frame {
+        Frame::Compass => trail_v1::write(trail, body.put(TRAIL.into(), 8)),
+        Frame::Own { norths, compass_sigma, .. } => {
+            trail_v2::write(trail, norths, *compass_sigma, body.put(OWN_TRAIL.into(), 8))
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crc::{CRC_16_IBM_3740, CRC_32_ISO_HDLC, Crc};
 use super::{MAX_PACKET_BYTES, Route, RouteError};
 
 const MAGIC: u8 = b'R';
-pub(super) const VERSION: u8 = 1;
+const NEWEST_VERSION: u8 = 2;
 const HEADER_BYTES: usize = 7;
 const CHECKSUM_BYTES: usize = 4;
 /// How much of a body one packet carries.
@@ -24,6 +24,7 @@ const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 const TAG: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 
 struct Part<'a> {
+    version: u8,
     /// The whole body's checksum, which tells one route's parts from another's.
     tag: u16,
     index: usize,
@@ -31,20 +32,20 @@ struct Part<'a> {
     body: &'a [u8],
 }
 
-pub(super) fn split(body: &[u8]) -> Vec<Vec<u8>> {
+pub(super) fn split(body: &[u8], version: u8) -> Vec<Vec<u8>> {
     let ([tag_high, tag_low], count) = (TAG.checksum(body).to_be_bytes(), body.len().div_ceil(BODY_BYTES));
     let seal = |(index, part): (usize, &[u8])| {
         let length = HEADER_BYTES + part.len() + CHECKSUM_BYTES;
         let mut packet =
-            [&[MAGIC, VERSION, length as u8, index as u8, count as u8, tag_high, tag_low], part].concat();
+            [&[MAGIC, version, length as u8, index as u8, count as u8, tag_high, tag_low], part].concat();
         packet.extend(CHECKSUM.checksum(&packet).to_be_bytes());
         packet
     };
     body.chunks(BODY_BYTES).enumerate().map(seal).collect()
 }
 
-/// The body that packets joined end to end carry.
-pub(super) fn join(bytes: &[u8]) -> Result<Vec<u8>, RouteError> {
+/// The route that packets joined end to end carry.
+pub(super) fn join(bytes: &[u8]) -> Result<Route, RouteError> {
     let (first, mut rest) = open(bytes)?;
     let mut whole = Unfinished::expecting(&first);
     whole.add(&first);
@@ -56,7 +57,7 @@ pub(super) fn join(bytes: &[u8]) -> Result<Vec<u8>, RouteError> {
         }
         whole.add(&part);
     }
-    whole.body()
+    whole.route()
 }
 
 /// The packet at the start of `bytes`, and what follows it.
@@ -75,12 +76,12 @@ fn open(bytes: &[u8]) -> Result<(Part<'_>, &[u8]), RouteError> {
         return Err(RouteError::Damaged);
     }
     match *sealed {
-        _ if version > VERSION => Err(RouteError::Newer(version)),
-        [_, VERSION, _, index, count, tag_high, tag_low, ref body @ ..]
+        [_, 1..=NEWEST_VERSION, _, index, count, tag_high, tag_low, ref body @ ..]
             if index < count && usize::from(count) <= MAX_PARTS =>
         {
             Ok((
                 Part {
+                    version,
                     tag: u16::from_be_bytes([tag_high, tag_low]),
                     index: index.into(),
                     count: count.into(),
@@ -89,35 +90,41 @@ fn open(bytes: &[u8]) -> Result<(Part<'_>, &[u8]), RouteError> {
                 rest,
             ))
         }
+        _ if version > 1 => Err(RouteError::Newer(version)),
         _ => Err(RouteError::Malformed("a packet's header is impossible")),
     }
 }
 
 #[derive(Debug)]
 struct Unfinished {
+    version: u8,
     tag: u16,
     parts: Vec<Option<Vec<u8>>>,
 }
 
 impl Unfinished {
     fn expecting(part: &Part) -> Self {
-        Self { tag: part.tag, parts: vec![None; part.count] }
+        Self { version: part.version, tag: part.tag, parts: vec![None; part.count] }
     }
 
     fn owns(&self, part: &Part) -> bool {
-        (self.tag, self.parts.len()) == (part.tag, part.count)
+        (self.version, self.tag, self.parts.len()) == (part.version, part.tag, part.count)
     }
 
     fn add(&mut self, part: &Part) {
         self.parts[part.index] = Some(part.body.into());
     }
 
-    fn body(&self) -> Result<Vec<u8>, RouteError> {
+    fn route(&self) -> Result<Route, RouteError> {
         if let Some(missing) = self.parts.iter().position(Option::is_none) {
             return Err(RouteError::MissingPart { part: missing + 1, parts: self.parts.len() });
         }
         let body: Vec<u8> = self.parts.iter().flatten().flatten().copied().collect();
-        if TAG.checksum(&body) == self.tag { Ok(body) } else { Err(RouteError::Damaged) }
+        if TAG.checksum(&body) == self.tag {
+            Route::from_packets(body, self.version)
+        } else {
+            Err(RouteError::Damaged)
+        }
     }
 }
 
@@ -135,13 +142,13 @@ impl Reassembly {
         let mut route =
             known.and_then(|at| self.unfinished.remove(at)).unwrap_or_else(|| Unfinished::expecting(&part));
         route.add(&part);
-        match route.body() {
+        match route.route() {
             Err(RouteError::MissingPart { .. }) => {
                 self.unfinished.push_front(route);
                 self.unfinished.truncate(MAX_UNFINISHED);
                 Ok(None)
             }
-            body => Route::from_body(body?).map(Some),
+            whole => whole.map(Some),
         }
     }
 }

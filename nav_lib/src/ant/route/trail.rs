@@ -1,21 +1,53 @@
-//! The body of a route of the robust method: a path, and landmarks beside it.
+//! A route of the robust method: a path, and landmarks beside it.
 
-use serde::ser::{Serialize, SerializeStruct as _, Serializer};
+use serde::ser::{Serialize, SerializeMap as _, Serializer};
 
 use super::RouteError;
-use super::bits::{Reader, Writer};
-use crate::geometry::{Point, Vector};
+use super::bits::Writer;
+use crate::geometry::{Point, Vector, rotate, wrap_angle};
 
 /// An object that the teacher saw.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::ant) struct Mark {
     pub id: u32,
     pub at: Point,
+    /// The way that it faces, if it is on a wall and that could be measured.
+    pub facing: Option<f64>,
     /// The waypoint that it is stored from, which also says when on the route it is seen.
     pub waypoint: usize,
 }
 
-/// In metres east and north of the start, by the teacher's compass.
+/// What a trail's axes are.
+#[derive(Debug, Clone, PartialEq)]
+pub(in crate::ant) enum Frame {
+    /// East and north, by the teacher's compass. The first format has only this.
+    Compass,
+    /// The teacher's own dead reckoning.
+    Own {
+        /// Whether the markers are on walls.
+        on_walls: bool,
+        /// At each waypoint, the compass heading of the x axis; empty if the teacher had no compass.
+        norths: Vec<f64>,
+        /// The standard deviation of that compass's error.
+        compass_sigma: f64,
+    },
+}
+
+impl Frame {
+    pub fn is_on_walls(&self) -> bool {
+        matches!(self, Self::Own { on_walls: true, .. })
+    }
+
+    /// The compass heading of the x axis at this waypoint, and the standard deviation of that.
+    pub fn north(&self, waypoint: usize) -> Option<(f64, f64)> {
+        match self {
+            Self::Compass => Some((0.0, 0.0)),
+            Self::Own { norths, compass_sigma, .. } => Some((*norths.get(waypoint)?, *compass_sigma)),
+        }
+    }
+}
+
+/// In metres from the start.
 #[derive(Debug, Clone, PartialEq)]
 pub(in crate::ant) struct Trail {
     /// Every coordinate is a multiple of this many millimetres.
@@ -26,58 +58,93 @@ pub(in crate::ant) struct Trail {
     pub landmarks: Vec<Mark>,
     /// The food at the end, stored from the last waypoint.
     pub goal: Option<Mark>,
+    pub frame: Frame,
+}
+
+/// One record of a trail's body. Its offset is in units, from the last waypoint.
+pub(super) enum Record {
+    Waypoint { offset: [i32; 2] },
+    Landmark { offset: [i32; 2], id: u32, facing: Option<f64> },
 }
 
 impl Trail {
-    /// The most units, along either axis, between a waypoint and what is stored from it.
-    pub const MAX_OFFSET: f64 = 127.0;
-    const HEADER_BITS: usize = 8 + 8 + 1 + 7 + 16;
-    const WAYPOINT_BITS: usize = 17;
+    /// The most metres between a waypoint and what is stored from it: 127 of the usual unit.
+    pub const MAX_OFFSET: f64 = 6.35;
+    const USUAL_UNIT: u8 = 50;
 
-    /// The size of the body of a trail with this many waypoints and marks.
-    pub fn bits(waypoints: usize, marks: usize, highest_id: u32) -> usize {
-        Self::HEADER_BITS
-            + (waypoints - 1) * Self::WAYPOINT_BITS
-            + marks * (Self::WAYPOINT_BITS + id_bits(highest_id))
+    /// The size of its body.
+    pub fn bits(&self) -> usize {
+        let mut body = Writer::default();
+        super::write_trail(self, &mut body);
+        body.len()
     }
 
-    pub(super) fn write(&self, body: &mut Writer) {
-        let marks: Vec<&Mark> = self.landmarks.iter().chain(&self.goal).collect();
-        let id_bits = id_bits(marks.iter().map(|mark| mark.id).max().unwrap_or(0));
-        body.put(self.unit.into(), 8).put(self.goal.is_some().into(), 1).put(id_bits as u32, 7);
-        body.put((self.path.len() - 1 + marks.len()) as u32, 16);
-
-        let put_offset = |body: &mut Writer, offset: Vector| {
-            for metres in [offset.x, offset.y] {
-                body.put((metres * 1000.0 / f64::from(self.unit)).round() as i8 as u32, 8);
-            }
+    /// The same trail as the teacher's compass would have had it, bent wherever the field is.
+    /// A follower of the first release bends its own frame alike.
+    pub(super) fn in_compass_frame(&self) -> Option<Self> {
+        let north = |waypoint: usize| Some(self.frame.north(waypoint)?.0);
+        let on_grid = |point: Point| {
+            (point * 1000.0 / f64::from(Self::USUAL_UNIT)).map(f64::round) * f64::from(Self::USUAL_UNIT)
+                / 1000.0
         };
-        let mut marks = marks.into_iter().peekable();
+        let mut path = vec![Point::origin()];
+        for (index, leg) in self.path.windows(2).enumerate() {
+            let (before, after) = (north(index)?, north(index + 1)?);
+            path.push(path[index] + rotate(leg[1] - leg[0], before + wrap_angle(after - before) / 2.0));
+        }
+        let moved = |mark: &Mark| {
+            let at = path[mark.waypoint] + rotate(mark.at - self.path[mark.waypoint], north(mark.waypoint)?);
+            Some(Mark { at: on_grid(at), facing: None, ..*mark })
+        };
+        let (landmarks, goal) =
+            (self.landmarks.iter().filter_map(moved).collect(), self.goal.as_ref().and_then(moved));
+        let path = path.into_iter().map(on_grid).collect();
+        let trail = Self { unit: Self::USUAL_UNIT, path, landmarks, goal, frame: Frame::Compass };
+        let fits = |(Record::Waypoint { offset } | Record::Landmark { offset, .. }): &Record| {
+            offset.iter().all(|units| units.abs() <= 127)
+        };
+        trail.records().iter().all(fits).then_some(trail)
+    }
+
+    /// The width of its widest id.
+    pub(super) fn id_bits(&self) -> usize {
+        let highest = self.landmarks.iter().chain(&self.goal).map(|mark| mark.id).max().unwrap_or(0);
+        (u32::BITS - highest.leading_zeros()) as usize
+    }
+
+    pub(super) fn records(&self) -> Vec<Record> {
+        let in_units = |offset: Vector| {
+            [offset.x, offset.y].map(|metres| (metres * 1000.0 / f64::from(self.unit)).round() as i32)
+        };
+        let (mut records, mut marks) = (vec![], self.landmarks.iter().chain(&self.goal).peekable());
         for (index, &waypoint) in self.path.iter().enumerate() {
             if index > 0 {
-                put_offset(body.put(0, 1), waypoint - self.path[index - 1]);
+                records.push(Record::Waypoint { offset: in_units(waypoint - self.path[index - 1]) });
             }
-            while let Some(mark) = marks.next_if(|mark| mark.waypoint == index) {
-                put_offset(body.put(1, 1).put(mark.id, id_bits), mark.at - waypoint);
+            while let Some(&Mark { id, at, facing, .. }) = marks.next_if(|mark| mark.waypoint == index) {
+                records.push(Record::Landmark { offset: in_units(at - waypoint), id, facing });
             }
         }
+        records
     }
 
-    pub(super) fn read(body: &mut Reader) -> Result<Self, RouteError> {
-        let (unit, has_goal, id_bits) = (body.take(8)? as u8, body.take(1)? == 1, body.take(7)? as usize);
-        if unit == 0 || id_bits > 32 {
-            return Err(RouteError::Malformed("its unit or the width of its ids is impossible"));
-        }
+    pub(super) fn from_records(
+        unit: u8,
+        has_goal: bool,
+        frame: Frame,
+        records: Vec<Record>,
+    ) -> Result<Self, RouteError> {
         let in_metres = |units: Vector| Point::from(units * f64::from(unit) / 1000.0);
-        let (mut path, mut landmarks, mut waypoint) = (vec![Point::origin()], vec![], Vector::zeros());
-        for _ in 0..body.take(16)? {
-            let id = (body.take(1)? == 1).then(|| body.take(id_bits)).transpose()?;
-            let at = waypoint + Vector::new(f64::from(body.take(8)? as i8), f64::from(body.take(8)? as i8));
-            match id {
-                Some(id) => landmarks.push(Mark { id, at: in_metres(at), waypoint: path.len() - 1 }),
-                None => {
-                    waypoint = at;
-                    path.push(in_metres(at));
+        let (mut path, mut landmarks, mut last) = (vec![Point::origin()], vec![], Vector::zeros());
+        for record in records {
+            match record {
+                Record::Landmark { offset, id, facing } => {
+                    let at = in_metres(last + Vector::from(offset.map(f64::from)));
+                    landmarks.push(Mark { id, at, facing, waypoint: path.len() - 1 });
+                }
+                Record::Waypoint { offset } => {
+                    last += Vector::from(offset.map(f64::from));
+                    path.push(in_metres(last));
                 }
             }
         }
@@ -86,31 +153,39 @@ impl Trail {
         match path.len() {
             1 => Err(RouteError::Malformed("it has no waypoints")),
             _ if has_goal && goal.is_none() => Err(RouteError::Malformed("its goal is not at its end")),
-            _ => Ok(Self { unit, path, landmarks, goal }),
+            _ => Ok(Self { unit, path, landmarks, goal, frame }),
         }
     }
 }
 
-fn id_bits(highest_id: u32) -> usize {
-    (u32::BITS - highest_id.leading_zeros()) as usize
+pub(super) fn check_header(unit: u8, id_bits: usize) -> Result<(), RouteError> {
+    if unit == 0 || id_bits > 32 {
+        Err(RouteError::Malformed("its unit or the width of its ids is impossible"))
+    } else {
+        Ok(())
+    }
 }
 
 impl Serialize for Mark {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut mark = out.serialize_struct("Mark", 2)?;
-        mark.serialize_field("id", &self.id)?;
-        mark.serialize_field("at", &[self.at.x, self.at.y])?;
+        let mut mark = out.serialize_map(None)?;
+        mark.serialize_entry("id", &self.id)?;
+        mark.serialize_entry("at", &[self.at.x, self.at.y])?;
+        self.facing.iter().try_for_each(|facing| mark.serialize_entry("facing", facing))?;
         mark.end()
     }
 }
 
 impl Serialize for Trail {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut trail = out.serialize_struct("Trail", 3)?;
+        let mut trail = out.serialize_map(None)?;
         trail
-            .serialize_field("path", &self.path.iter().map(|point| [point.x, point.y]).collect::<Vec<_>>())?;
-        trail.serialize_field("landmarks", &self.landmarks)?;
-        trail.serialize_field("goal", &self.goal)?;
+            .serialize_entry("path", &self.path.iter().map(|point| [point.x, point.y]).collect::<Vec<_>>())?;
+        trail.serialize_entry("landmarks", &self.landmarks)?;
+        trail.serialize_entry("goal", &self.goal)?;
+        if let Frame::Own { norths, .. } = &self.frame {
+            trail.serialize_entry("norths", norths)?;
+        }
         trail.end()
     }
 }

@@ -8,9 +8,12 @@ mod navigate;
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rufa_sim::Scenario;
 use serde::{Deserialize, Serialize};
+
+use super::visit::{BuildingParameters, Visit};
+use crate::ros::Node;
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -18,6 +21,7 @@ enum Kind {
     #[default]
     Forage,
     Bug,
+    Building,
     Carry,
     Line,
     Navigate,
@@ -31,6 +35,7 @@ pub(super) struct ScenarioParameters {
     /// The scenario's own kind of file: a world, a map, a track or a floor. Empty for its example.
     world: String,
     bug: bug::BugParameters,
+    building: BuildingParameters,
     carry: carry::CarryParameters,
     forage: forage::ForageParameters,
     line: rufa_sim::line::ContestSettings,
@@ -38,15 +43,22 @@ pub(super) struct ScenarioParameters {
 }
 
 impl ScenarioParameters {
-    pub fn build(&self) -> Result<Box<dyn Scenario>> {
+    /// A building has two scenarios in turn, and so comes with the person who begins each.
+    pub fn build(&self, node: &mut Node) -> Result<(Box<dyn Scenario>, Option<Visit>)> {
         let file = Some(Path::new(&self.world)).filter(|_| !self.world.is_empty());
-        match self.scenario {
+        let scenario = match self.scenario {
             Kind::Forage => self.forage.build(file, self.seed),
             Kind::Bug => self.bug.build(file, self.seed),
+            Kind::Building => {
+                ensure!(file.is_none(), "a building is generated from `seed`; leave `world` empty");
+                let mut visit = Visit::new(&self.building, self.seed)?;
+                return Ok((visit.begin(node)?, Some(visit)));
+            }
             Kind::Carry => self.carry.build(file, self.seed),
             Kind::Line => line::build(self.line, file, self.seed),
             Kind::Navigate => self.navigate.build(file, self.seed),
-            Kind::Roam => Ok(Box::new(rufa_sim::Roam::new(&forage::world(file)?, self.seed))),
-        }
+            Kind::Roam => Ok(Box::new(rufa_sim::Roam::new(&forage::world(file)?, self.seed)) as _),
+        };
+        Ok((scenario?, None))
     }
 }

@@ -1,15 +1,17 @@
 //! From a drive to a route: what is remembered on the way, and what is made of it at the end.
 
+mod drive;
 mod floor;
 mod pack;
+mod review;
 mod shorten;
 
-use super::polyline::Polyline;
-use super::surroundings::{Object, Surroundings};
-use crate::Sighting;
-use crate::ant::Method;
-use crate::ant::route::{Content, Route, RouteError};
-use crate::geometry::Point;
+use super::surroundings::{Object, Surroundings, off_square};
+use crate::ant::route::{Content, Frame, Route, RouteError};
+use crate::ant::{Method, WeakStretch};
+use crate::geometry::{Point, rotate};
+use crate::{Senses, Sighting};
+use drive::{Drive, Place};
 pub(super) use floor::Floor;
 use pack::Candidate;
 
@@ -19,53 +21,48 @@ const SPACING: f64 = 0.05;
 const MAX_POINTS: usize = 200_000;
 /// A lesson leads to food within this many metres of its end, or else to food that it ends facing.
 const GOAL_WITHIN: f64 = 1.5;
-/// The weight of the belief that the wheels are true, against what the camera says of them.
-const TRUST_IN_WHEELS: f64 = 200.0;
+/// Indoors, the way is narrow where a sonar hears something within this many metres.
+const NARROW: f64 = 0.5;
+/// A compass that strays from the teacher's own frame by less than this serves as that frame.
+const TRUE_COMPASS: f64 = 0.2;
+/// With no compass to hold its frame, a scout cuts off no more than this many metres at a time.
+const LONGEST_BLIND_CUT: f64 = 20.0;
 
 /// All that the teacher or scout keeps of its drive.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Memory {
-    path: Vec<Point>,
+    places: Vec<Place>,
     objects: Vec<Object>,
 }
 
 impl Memory {
-    pub fn note(&mut self, around: &mut Surroundings) {
-        let moved = self.path.last().is_none_or(|last| (last - around.position()).norm() >= SPACING);
-        if self.path.len() < MAX_POINTS {
-            self.path.extend(moved.then_some(around.position()));
+    pub fn note(&mut self, around: &mut Surroundings, senses: &Senses) {
+        let has_moved = self.places.last().is_none_or(|last| (last.at - around.position()).norm() >= SPACING);
+        if self.places.len() < MAX_POINTS {
+            self.places.extend(
+                has_moved.then(|| Place { is_blind: senses.sightings.fresh().is_none(), ..place(around) }),
+            );
             self.objects.extend(around.objects.take_retired());
         }
     }
 
-    /// True metres for each metre that the wheels count. Objects stand still, so the camera's
-    /// ranges to them shrink by what the robot has truly driven.
-    pub fn scale(&self, around: &Surroundings) -> f64 {
-        if around.settings.method == Method::DeadReckoning {
-            return 1.0;
-        }
-        let (moved, closed) = self
-            .all_objects(around)
-            .fold((0.0, 0.0), |sums, object| (sums.0 + object.spread.0, sums.1 - object.spread.1));
-        ((closed + TRUST_IN_WHEELS) / (moved + TRUST_IN_WHEELS)).clamp(0.5, 2.0)
-    }
-
     /// The path as it was driven.
-    pub fn taught_route(&self, around: &Surroundings) -> Result<Route, String> {
-        if self.path.len() >= MAX_POINTS {
+    pub fn taught_route(&self, around: &Surroundings) -> Result<(Route, Vec<WeakStretch>), String> {
+        if self.places.len() >= MAX_POINTS {
             return Err(RouteError::TooLong.to_string());
         }
-        let scale = self.scale(around);
-        let path = Polyline::new(self.driven(around).map(|point| point * scale).collect());
+        let drive = Drive::new(self.driven(around));
+        let path = &drive.path;
         if path.length() < 4.0 * SPACING {
             return Err("the robot has hardly moved; drive the route first".into());
         }
         // A route may pass one place twice, so each object belongs where it was seen.
-        let (per_metre, sight) = (path.length() / around.odometer(), around.settings.sight);
-        let stretch =
-            |object: &Object| object.seen_at * per_metre - sight..=object.seen_at * per_metre + sight;
-        let place = |object| Candidate::new(object, scale, &path, stretch(object));
-        let candidates: Vec<Candidate> = self.all_objects(around).map(place).collect();
+        let (per_metre, sight) = (path.length() / around.odometer().max(SPACING), around.settings.sight);
+        let stretch = |object: &Object| {
+            object.seen_at * per_metre - sight..=object.seen_at * per_metre + sight.max(object.range)
+        };
+        let candidates: Vec<Candidate> =
+            self.all_objects(around).map(|object| Candidate::new(object, path, stretch(object))).collect();
         let is_faced = |food: &&Object| {
             food.id == Sighting::FOOD
                 && around.odometer() - food.seen_at < SPACING
@@ -76,27 +73,56 @@ impl Memory {
             .any(|near| near.id == Sighting::FOOD && (near.at - path.end()).norm() < GOAL_WITHIN);
         let beyond = around.objects.confirmed().filter(is_faced).map(|food| food.at - around.position());
         let beyond = beyond.min_by(|a, b| a.norm().total_cmp(&b.norm())).filter(|_| !is_at_food);
-        finish(&path, candidates, (path.end() + beyond.unwrap_or_default(), GOAL_WITHIN), around)
+        let weak = review::weak_stretches(&drive, &candidates);
+        let (route, _) = finish(&drive, candidates, path.end() + beyond.unwrap_or_default(), around)?;
+        Ok((route, weak))
     }
 
-    /// The path with its loops and corners cut, ending at the food that stands at `food`.
-    pub fn searched_route(&self, around: &Surroundings, floor: &Floor, food: Point) -> Result<Route, String> {
-        let scale = self.scale(around);
+    /// The path with its loops and corners cut, ending at the food that stands at `food`; and the
+    /// angle from the scout's frame to the route's.
+    pub fn searched_route(
+        &self,
+        around: &Surroundings,
+        floor: &Floor,
+        food: Point,
+    ) -> Result<(Route, f64), String> {
         let other_food = self
             .all_objects(around)
             .filter(|object| object.id == Sighting::FOOD && (object.at - food).norm() > 0.3);
         let shunned: Vec<Point> = other_food.map(|object| object.at).collect();
-        let shortened = shorten::shorten(self.driven(around).collect(), floor, &shunned);
-        let path = Polyline::new(shortened.into_iter().map(|point| point * scale).collect());
+        let searched = Drive::new(self.driven(around));
+        let longest_cut = if around.is_held_by_compass() || around.north.is_some() && !around.indoors {
+            f64::INFINITY
+        } else {
+            LONGEST_BLIND_CUT
+        };
+        let kept = shorten::shorten(&searched.path, floor, &shunned, longest_cut);
+        let drive = Drive::new(
+            kept.iter()
+                .map(|&along| Place { at: searched.path.at(along), ..*searched.place_at(along) })
+                .collect(),
+        );
 
-        let placed =
-            self.all_objects(around).map(|object| Candidate::new(object, scale, &path, 0.0..=f64::INFINITY));
+        // What was seen on another pass is no better placed than a cut to there would have been.
+        let per_metre = searched.path.length() / around.odometer().max(SPACING);
+        let along_at = |searched: f64| {
+            drive.path.along(kept.partition_point(|&along| along < searched).min(kept.len() - 1))
+        };
+        let placed = self.all_objects(around).map(|object| {
+            let seen_at = object.seen_at * per_metre;
+            Candidate::new(
+                object,
+                &drive.path,
+                along_at(seen_at - longest_cut)..=along_at(seen_at + longest_cut),
+            )
+        });
         let candidates = placed.filter(|candidate| candidate.aside < around.settings.sight).collect();
-        finish(&path, candidates, (path.end() + (food - around.position()), GOAL_WITHIN), around)
+        finish(&drive, candidates, food, around)
     }
 
-    fn driven(&self, around: &Surroundings) -> impl Iterator<Item = Point> {
-        [Point::origin()].into_iter().chain(self.path.iter().copied()).chain([around.position()])
+    fn driven(&self, around: &Surroundings) -> Vec<Place> {
+        let first = Place { at: Point::origin(), ..self.places.first().copied().unwrap_or(place(around)) };
+        [first].into_iter().chain(self.places.iter().copied()).chain([place(around)]).collect()
     }
 
     fn all_objects<'a>(&'a self, around: &'a Surroundings) -> impl Iterator<Item = &'a Object> {
@@ -104,25 +130,55 @@ impl Memory {
     }
 }
 
-/// The goal is the food nearest to a point, if there is any within a distance of it.
+fn place(around: &Surroundings) -> Place {
+    let is_narrow = around.indoors && around.pings.iter().any(|ping| ping.range < NARROW);
+    Place { at: around.position(), north: around.north, is_narrow, is_blind: false }
+}
+
+/// The goal is the food nearest to `end`, if there is any near it. The angle is from the drive's
+/// frame to the route's.
 fn finish(
-    path: &Polyline,
+    drive: &Drive,
     mut candidates: Vec<Candidate>,
-    (end, within): (Point, f64),
+    end: Point,
     around: &Surroundings,
-) -> Result<Route, String> {
+) -> Result<(Route, f64), String> {
     pack::merge_twins(&mut candidates);
-    let miss = |index: &usize| (candidates[*index].at - end).norm();
-    let food =
-        (0..candidates.len()).filter(|index| candidates[*index].id == Sighting::FOOD && miss(index) < within);
-    let goal = food.min_by(|a, b| miss(a).total_cmp(&miss(b))).map(|index| candidates[index]);
+    let miss = |food: &&Candidate| (food.at - end).norm();
+    let food = candidates.iter().filter(|food| food.id == Sighting::FOOD && miss(food) < GOAL_WITHIN);
+    let goal = food.min_by(|a, b| miss(a).total_cmp(&miss(b))).copied();
     // The same food, seen earlier on the way, must not be taken for another.
     candidates
         .retain(|other| goal.is_none_or(|goal| other.id != goal.id || (other.at - goal.at).norm() > 0.3));
 
-    let mut trail = pack::pack(path, candidates, goal);
+    // The first format is written wherever it will do, since every release drives it.
+    let (angle, frame) = match drive.mean_north() {
+        Some((north, stray)) if stray < TRUE_COMPASS && !around.indoors => (north, Frame::Compass),
+        _ => {
+            // Offsets along the walls have one small part, which takes fewer bits.
+            let walls = candidates.iter().find_map(|candidate| candidate.facing).map_or(0.0, off_square);
+            let compass_sigma = around.compass_sigma().unwrap_or_default();
+            (-walls, Frame::Own { on_walls: around.indoors, norths: vec![], compass_sigma })
+        }
+    };
     if around.settings.method == Method::DeadReckoning {
-        trail.landmarks.clear();
+        candidates.clear();
     }
-    Route::new(&Content::Trail(trail)).map_err(|error| error.to_string())
+    let turned = |candidate: Candidate| Candidate {
+        at: rotate(candidate.at.coords, angle).into(),
+        facing: candidate.facing.map(|facing| facing + angle),
+        ..candidate
+    };
+    let places = drive.places.iter().map(|place| Place {
+        at: rotate(place.at.coords, angle).into(),
+        north: place.north.map(|north| north - angle),
+        ..*place
+    });
+    let trail = pack::pack(
+        &Drive::new(places.collect()),
+        &frame,
+        candidates.into_iter().map(turned).collect(),
+        goal.map(turned),
+    );
+    Ok((Route::new(&Content::Trail(trail)).map_err(|error| error.to_string())?, angle))
 }

@@ -4,18 +4,30 @@ use std::ops::RangeInclusive;
 
 use super::super::polyline::Polyline;
 use super::super::surroundings::Object;
+use super::drive::Drive;
 use crate::Sighting;
-use crate::ant::route::{BODY_BYTES, MAX_PARTS, Mark, Trail};
+use crate::ant::route::{BODY_BYTES, Frame, MAX_PARTS, Mark, Trail};
 use crate::geometry::{Point, distance_to_segment};
 
-const UNIT_MILLIMETRES: u8 = 50;
-const UNIT: f64 = UNIT_MILLIMETRES as f64 / 1000.0;
-/// Less a unit, for rounding at both ends.
-const LONGEST_OFFSET: f64 = (Trail::MAX_OFFSET - 1.0) * UNIT;
+/// Less two units, for rounding: here, and again for the first format.
+const LONGEST_OFFSET: f64 = Trail::MAX_OFFSET - 0.15;
 /// A route gets one packet for each so many metres, unless it winds too tightly for that.
 const METRES_A_PACKET: f64 = 110.0;
-/// How far the stored path may be from the driven one: the first of these that leaves room.
-const TOLERANCES: [f64; 8] = [0.04, 0.06, 0.08, 0.11, 0.14, 0.18, 0.23, 0.3];
+/// The unit in millimetres, and how far the stored path may be from the driven one: the first of
+/// these that leaves room.
+const GRADES: [(u8, f64); 9] = [
+    (25, 0.03),
+    (50, 0.04),
+    (50, 0.06),
+    (50, 0.08),
+    (50, 0.11),
+    (50, 0.14),
+    (50, 0.18),
+    (50, 0.23),
+    (50, 0.3),
+];
+/// Where the way is narrow, the path is kept this many times nearer.
+const CARE: f64 = 2.5;
 /// The share of the bits that the path gets while landmarks want more, and the most that it may get.
 const PATH_SHARE: (f64, f64) = (0.5, 0.85);
 
@@ -24,18 +36,27 @@ const PATH_SHARE: (f64, f64) = (0.5, 0.85);
 pub(super) struct Candidate {
     pub id: u32,
     pub at: Point,
-    /// Its distance from the path.
+    pub facing: Option<f64>,
+    /// Its distance from the path, and how far along that is.
     pub aside: f64,
-    along: f64,
-    variance: f64,
+    pub along: f64,
+    pub variance: f64,
 }
 
 impl Candidate {
-    /// The object in true metres, placed beside this stretch of `path`.
-    pub fn new(object: &Object, scale: f64, path: &Polyline, stretch: RangeInclusive<f64>) -> Self {
-        let at = object.from * scale + object.offset;
-        let along = path.project(at, stretch);
-        Self { id: object.id, at, aside: (path.at(along) - at).norm(), along, variance: object.variance() }
+    /// The object, placed beside this stretch of `path`.
+    pub fn new(object: &Object, path: &Polyline, stretch: RangeInclusive<f64>) -> Self {
+        let (at, along) = (object.at, path.project(object.at, stretch));
+        let facing =
+            object.facing().filter(|(_, variance)| *variance < 0.04_f64.powi(2)).map(|(facing, _)| facing);
+        Self {
+            id: object.id,
+            at,
+            facing,
+            aside: (path.at(along) - at).norm(),
+            along,
+            variance: object.variance,
+        }
     }
 }
 
@@ -45,7 +66,11 @@ pub(super) fn merge_twins(candidates: &mut Vec<Candidate>) {
     let mut kept: Vec<Candidate> = vec![];
     for candidate in candidates.drain(..) {
         let mut nearby = kept.iter_mut().rev().take_while(|other| candidate.along - other.along < 1.0);
-        match nearby.find(|other| other.id == candidate.id && (other.at - candidate.at).norm() < 0.22) {
+        let is_twin = |other: &&mut Candidate| {
+            let room = 0.22_f64.max(2.5 * (other.variance + candidate.variance).sqrt());
+            other.id == candidate.id && (other.at - candidate.at).norm() < room
+        };
+        match nearby.find(is_twin) {
             Some(twin) if candidate.variance < twin.variance => {
                 *twin = Candidate { along: twin.along, ..candidate }
             }
@@ -56,60 +81,103 @@ pub(super) fn merge_twins(candidates: &mut Vec<Candidate>) {
     *candidates = kept;
 }
 
-/// `candidates` are in order along `path`.
-pub(super) fn pack(path: &Polyline, mut candidates: Vec<Candidate>, goal: Option<Candidate>) -> Trail {
-    let highest_id = candidates.iter().chain(&goal).map(|candidate| candidate.id).max().unwrap_or(0);
-    let bits = |waypoints: usize, landmarks: usize| {
-        Trail::bits(waypoints, landmarks + usize::from(goal.is_some()), highest_id)
-    };
-    let simplified = TOLERANCES.map(|tolerance| waypoints(path, tolerance));
-    let coarsest = &simplified[TOLERANCES.len() - 1];
-
-    let packet_bits = (8 * BODY_BYTES) as f64;
+/// `candidates` are in order along the drive.
+pub(super) fn pack(
+    drive: &Drive,
+    frame: &Frame,
+    mut candidates: Vec<Candidate>,
+    goal: Option<Candidate>,
+) -> Trail {
+    let grades = &GRADES[usize::from(!frame.is_on_walls())..];
+    let drafts: Vec<Draft> = grades
+        .iter()
+        .map(|&(unit, tolerance)| Draft { drive, frame, goal, unit, kept: waypoints(drive, tolerance) })
+        .collect();
+    let (coarsest, packet_bits) = (&drafts[drafts.len() - 1], (8 * BODY_BYTES) as f64);
     let packets =
-        (path.length() / METRES_A_PACKET).max(bits(coarsest.len(), 0) as f64 / (PATH_SHARE.1 * packet_bits));
+        (drive.path.length() / METRES_A_PACKET).max(coarsest.bits(&[]) / (PATH_SHARE.1 * packet_bits));
     let budget = packets.ceil().min(MAX_PARTS as f64) * packet_bits;
-    let leaves_room = |kept: &&Vec<f64>| {
-        bits(kept.len(), candidates.len()) as f64 <= budget
-            || bits(kept.len(), 0) as f64 <= PATH_SHARE.0 * budget
-    };
-    let kept = simplified.iter().find(leaves_room).unwrap_or(coarsest);
 
-    let points: Vec<Point> = kept.iter().map(|&along| on_grid(path.at(along))).collect();
-    let mark = |candidate: &Candidate, waypoint: usize| {
-        let fits = (candidate.at - points[waypoint]).amax() <= LONGEST_OFFSET;
-        fits.then_some(Mark { id: candidate.id, at: on_grid(candidate.at), waypoint })
+    // A marker on a wall is worth more than the last centimetres of a path that wavers anyway.
+    let path_share = if frame.is_on_walls() { 0.8 * PATH_SHARE.0 } else { PATH_SHARE.0 };
+    let leaves_room = |draft: &&Draft| {
+        draft.bits(&candidates) <= budget || draft.unit == 50 && draft.bits(&[]) <= path_share * budget
     };
-    let nearest_waypoint = |candidate: &Candidate| {
-        let after = kept.partition_point(|&along| along < candidate.along).clamp(1, kept.len() - 1);
-        if kept[after] - candidate.along < candidate.along - kept[after - 1] { after } else { after - 1 }
-    };
-    candidates.retain(|candidate| mark(candidate, nearest_waypoint(candidate)).is_some());
-    while !candidates.is_empty() && bits(points.len(), candidates.len()) as f64 > budget {
-        candidates.remove(least_useful(&candidates));
+    let draft = drafts.iter().find(leaves_room).unwrap_or(coarsest);
+    candidates.retain(|candidate| draft.mark(candidate).is_some());
+    while !candidates.is_empty() && draft.bits(&candidates) > budget {
+        // No landmark takes more bits than this, so at least so many must go.
+        let excess = ((draft.bits(&candidates) - budget) / 80.0).ceil() as usize;
+        for _ in 0..excess.min(candidates.len()) {
+            candidates.remove(least_useful(&candidates));
+        }
     }
-    Trail {
-        unit: UNIT_MILLIMETRES,
-        landmarks: candidates
-            .iter()
-            .filter_map(|candidate| mark(candidate, nearest_waypoint(candidate)))
-            .collect(),
-        goal: goal.and_then(|goal| mark(&goal, points.len() - 1)),
-        path: points,
+    draft.trail(&candidates)
+}
+
+/// A path at one grade, to which landmarks may be added.
+struct Draft<'a> {
+    drive: &'a Drive,
+    frame: &'a Frame,
+    goal: Option<Candidate>,
+    unit: u8,
+    /// Each waypoint's distance along the drive.
+    kept: Vec<f64>,
+}
+
+impl Draft<'_> {
+    fn trail(&self, candidates: &[Candidate]) -> Trail {
+        let mut frame = self.frame.clone();
+        if let (Frame::Own { norths, .. }, Some((mean, _))) = (&mut frame, self.drive.mean_north()) {
+            *norths =
+                self.kept.iter().map(|&along| self.drive.place_at(along).north.unwrap_or(mean)).collect();
+        }
+        Trail {
+            unit: self.unit,
+            path: (0..self.kept.len()).map(|waypoint| self.waypoint(waypoint)).collect(),
+            landmarks: candidates.iter().filter_map(|candidate| self.mark(candidate)).collect(),
+            goal: self.goal.and_then(|goal| self.mark(&Candidate { along: f64::INFINITY, ..goal })),
+            frame,
+        }
+    }
+
+    fn bits(&self, candidates: &[Candidate]) -> f64 {
+        self.trail(candidates).bits() as f64
+    }
+
+    /// It is stored from the nearest waypoint, if it is near enough to that.
+    fn mark(&self, candidate: &Candidate) -> Option<Mark> {
+        let (kept, along) = (&self.kept, candidate.along);
+        let after = kept.partition_point(|&kept| kept < along).clamp(1, kept.len() - 1);
+        let waypoint = if kept[after] - along < along - kept[after - 1] { after } else { after - 1 };
+        let facing = candidate.facing.filter(|_| self.frame.is_on_walls());
+        let fits = (candidate.at - self.waypoint(waypoint)).norm() <= LONGEST_OFFSET;
+        fits.then(|| Mark { id: candidate.id, at: self.on_grid(candidate.at), facing, waypoint })
+    }
+
+    fn waypoint(&self, index: usize) -> Point {
+        self.on_grid(self.drive.path.at(self.kept[index]))
+    }
+
+    fn on_grid(&self, point: Point) -> Point {
+        let unit = f64::from(self.unit) / 1000.0;
+        (point / unit).map(f64::round) * unit
     }
 }
 
-fn on_grid(point: Point) -> Point {
-    (point / UNIT).map(f64::round) * UNIT
-}
-
-/// The distances along `path` of waypoints that stay within `tolerance` of it (Douglas–Peucker).
-fn waypoints(path: &Polyline, tolerance: f64) -> Vec<f64> {
+/// The distances along the drive of waypoints that stay within `tolerance` of it (Douglas–Peucker).
+fn waypoints(Drive { path, places }: &Drive, tolerance: f64) -> Vec<f64> {
     let points = path.points();
     let (mut kept, mut pending, mut from) = (vec![0.0], vec![points.len() - 1], 0);
+    // The sonars look ahead, so the narrow place itself comes just after they have heard it.
+    let care = |index: usize| {
+        if places[index.saturating_sub(10)..=index].iter().any(|place| place.is_narrow) { CARE } else { 1.0 }
+    };
+    let cares: Vec<f64> = (0..points.len()).map(care).collect();
     while let Some(&to) = pending.last() {
-        let strays =
-            (from + 1..to).map(|index| (distance_to_segment(points[index], points[from], points[to]), index));
+        let strays = (from + 1..to).map(|index| {
+            (cares[index] * distance_to_segment(points[index], points[from], points[to]), index)
+        });
         match strays.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((stray, index)) if stray > tolerance => pending.push(index),
             _ => {
@@ -142,25 +210,22 @@ fn least_useful(candidates: &[Candidate]) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use super::super::drive::Place;
     use super::*;
     use crate::ant::route::{Content, Route};
 
     /// A wavy path, with a candidate beside every half metre of it.
     fn packed(length: f64) -> (Polyline, Route) {
         let wave = |step: u32| Point::new(f64::from(step) * 0.05, (f64::from(step) * 0.04).sin());
-        let path = Polyline::new((0..=(length / 0.05) as u32).map(wave).collect());
-        let candidates = (0..(2.0 * path.length()) as u32).map(|step| {
-            let along = f64::from(step) / 2.0;
-            Candidate {
-                id: 2 + step % 6,
-                at: path.at(along) + crate::geometry::Vector::y(),
-                aside: 1.0,
-                along,
-                variance: 0.001,
-            }
+        let place = |step| Place { at: wave(step), north: None, is_narrow: false, is_blind: false };
+        let drive = Drive::new((0..=(length / 0.05) as u32).map(place).collect());
+        let candidates = (0..(2.0 * drive.path.length()) as u32).map(|step| {
+            let (along, id) = (f64::from(step) / 2.0, 2 + step % 6);
+            let at = drive.path.at(along) + crate::geometry::Vector::y();
+            Candidate { id, at, facing: None, aside: 1.0, along, variance: 0.001 }
         });
-        let route = Route::new(&Content::Trail(pack(&path, candidates.collect(), None))).unwrap();
-        (path, route)
+        let trail = pack(&drive, &Frame::Compass, candidates.collect(), None);
+        (drive.path, Route::new(&Content::Trail(trail)).unwrap())
     }
 
     #[test]

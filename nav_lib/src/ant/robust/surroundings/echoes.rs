@@ -10,10 +10,17 @@ use crate::{Bumper, Senses};
 pub(in crate::ant::robust) const SONAR_REACH: f64 = 2.0;
 /// Half the angle within which an echo is taken to lie: a little under an HC-SR04's 15°.
 const HALF_CONE: f64 = 0.22;
-/// From farther off, an echo could be anywhere on too long an arc.
-const MARKED_WITHIN: f64 = 0.55;
+/// From farther off, an echo could be anywhere on too long an arc to steer by.
+const SHARP_WITHIN: f64 = 0.55;
+/// Indoors, echoes from up to this far are kept all the same, to tell how wide a blockage is.
+const KEPT_WITHIN: f64 = 1.3;
+/// A smooth wall is silent at a slant, so indoors only sound that comes within this cosine of the
+/// way that an echo came can show that nothing is there.
+const SAME_ASPECT: f64 = 0.92;
+/// Sonars whose axes differ by more than this cosine send no such sound.
+const ALIKE: f64 = 0.65;
 /// Points are kept at least this far apart.
-const SPACING: f64 = 0.05;
+const SPACING: f64 = 0.04;
 const MAX_POINTS: usize = 1500;
 /// So many pings are remembered, to tell where on its arc an echo cannot be.
 const RECENT_PINGS: usize = 240;
@@ -36,7 +43,7 @@ impl Ping {
             let direction = unit(pose.yaw + bearing);
             let from = pose.position() + direction * radius;
             let ping = Self { bearing, from, direction, range, explained: false };
-            let mut known = objects.all().filter(|object| object.frames >= 2);
+            let mut known = objects.all().filter(|object| object.frames >= 2 && !object.on_wall);
             Self { explained: known.any(|object| ping.could_be(object.at, object.radius)), ..ping }
         };
         senses
@@ -55,43 +62,73 @@ impl Ping {
             && towards.perp(&self.direction).abs() < radius + 0.05 + 0.3 * towards.norm()
     }
 
-    /// Whether the sound went through `point` and beyond.
-    fn passed(&self, point: Point) -> bool {
-        let (ahead, aside) =
-            ((point - self.from).dot(&self.direction), (point - self.from).perp(&self.direction));
+    /// Whether the sound went through the place of `echo`, and beyond.
+    fn passed(&self, echo: &Echo, indoors: bool) -> bool {
+        let towards = echo.at - self.from;
+        let (ahead, aside) = (towards.dot(&self.direction), towards.perp(&self.direction));
         ahead > -0.02
-            && ahead.hypot(aside) < self.range.min(SONAR_REACH) - SPACING
             && aside.abs() < HALF_CONE * ahead + 0.01
+            && towards.norm() < self.range.min(SONAR_REACH) - SPACING
+            && (!indoors || towards.dot(&echo.ray) > SAME_ASPECT * towards.norm())
+    }
+}
+
+/// A place from which an echo may have come.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::ant::robust) struct Echo {
+    pub at: Point,
+    /// The way that the sound went to it.
+    pub ray: Vector,
+    range: f64,
+    heard: f64,
+    /// How many pings have gone through it since.
+    silences: u8,
+}
+
+impl Echo {
+    /// Whether it was heard from near enough to be well placed.
+    pub fn is_sharp(&self) -> bool {
+        self.range < SHARP_WITHIN
     }
 }
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Echoes {
-    /// Each with the time when it was last heard.
-    points: Vec<(Point, f64)>,
+    points: Vec<Echo>,
     /// The latest pings, newest last.
     recent: VecDeque<Ping>,
 }
 
 impl Echoes {
-    pub fn points(&self) -> impl Iterator<Item = Point> {
-        self.points.iter().map(|(point, _)| *point)
+    pub fn all(&self) -> impl Iterator<Item = &Echo> {
+        self.points.iter()
     }
 
-    /// Points are kept for `memory` seconds, or until a ping passes through them.
-    pub fn update(&mut self, pings: &[Ping], now: f64, memory: f64) {
-        self.points
-            .retain(|&(point, heard)| now - heard < memory && !pings.iter().any(|ping| ping.passed(point)));
-        for ping in pings.iter().filter(|ping| ping.range < MARKED_WITHIN && !ping.explained) {
+    pub fn forget_before(&mut self, time: f64) {
+        self.points.retain(|echo| echo.heard >= time);
+    }
+
+    /// Points are kept for `memory` seconds, or until sound passes through them.
+    pub fn update(&mut self, pings: &[Ping], now: f64, memory: f64, indoors: bool) {
+        // A corner's echo is faint, and is sometimes missed.
+        let (silences_needed, reach) = if indoors { (2, KEPT_WITHIN) } else { (1, SHARP_WITHIN) };
+        self.points.retain_mut(|echo| {
+            echo.silences += u8::from(pings.iter().any(|ping| ping.passed(echo, indoors)));
+            now - echo.heard < memory && echo.silences < silences_needed
+        });
+        for ping in pings.iter().filter(|ping| ping.range < reach && !ping.explained) {
+            let steps = if indoors { (HALF_CONE * ping.range / SPACING).ceil().max(1.0) } else { 1.0 };
+            let arc = (-steps as i32..=steps as i32).map(|step| {
+                let ray = rotate(ping.direction, HALF_CONE * f64::from(step) / steps);
+                Echo { at: ping.from + ray * ping.range, ray, range: ping.range, heard: now, silences: 0 }
+            });
             // Without this, a door's jambs would spread across it. If the whole arc was free
             // just now, something has come there.
-            let arc = [-HALF_CONE, 0.0, HALF_CONE]
-                .map(|across| ping.from + rotate(ping.direction, across) * ping.range);
-            let was_free = arc.map(|point| self.recent.iter().any(|earlier| earlier.passed(point)));
-            for (point, _) in arc.into_iter().zip(was_free).filter(|(_, free)| !free || was_free == [true; 3])
-            {
-                self.add(point, now);
-            }
+            let is_alike = |earlier: &&Ping| !indoors || earlier.direction.dot(&ping.direction) > ALIKE;
+            let alike: Vec<&Ping> = self.recent.iter().rev().filter(is_alike).collect();
+            let was_free = |echo: &Echo| alike.iter().any(|earlier| earlier.passed(echo, indoors));
+            let (free, unknown): (Vec<Echo>, Vec<Echo>) = arc.partition(was_free);
+            (if unknown.is_empty() { free } else { unknown }).into_iter().for_each(|echo| self.add(echo));
         }
         self.recent.extend(pings);
         self.recent.drain(..self.recent.len().saturating_sub(RECENT_PINGS));
@@ -103,15 +140,24 @@ impl Echoes {
             (false, true) => &[-0.5, -1.0],
             _ => &[-0.9, 0.0, 0.9],
         };
-        for bearing in bearings {
-            self.add(pose.position() + unit(pose.yaw + bearing) * (radius + 0.02), now);
+        for ray in bearings.iter().map(|bearing| unit(pose.yaw + bearing)) {
+            self.add(Echo {
+                at: pose.position() + ray * (radius + 0.02),
+                ray,
+                range: 0.0,
+                heard: now,
+                silences: 0,
+            });
         }
     }
 
-    fn add(&mut self, point: Point, now: f64) {
-        match self.points.iter().position(|(known, _)| (known - point).norm_squared() < SPACING * SPACING) {
-            Some(known) => self.points[known] = (point, now),
-            None if self.points.len() < MAX_POINTS => self.points.push((point, now)),
+    fn add(&mut self, echo: Echo) {
+        let is_twin = |known: &Echo| (known.at - echo.at).norm_squared() < (0.75 * SPACING).powi(2);
+        match self.points.iter().position(is_twin) {
+            Some(known) => {
+                self.points[known] = Echo { range: echo.range.min(self.points[known].range), ..echo }
+            }
+            None if self.points.len() < MAX_POINTS => self.points.push(echo),
             None => {}
         }
     }

@@ -1,16 +1,26 @@
 //! What the robot knows of the few metres around it, in its own dead-reckoned frame.
 
+mod agreement;
 mod echoes;
+mod object;
 mod objects;
+mod odometer;
 mod reckoning;
 
 use crate::ant::Settings;
-use crate::geometry::{Point, Pose, Vector};
+use crate::geometry::{Point, Pose, Vector, wrap_angle};
 use crate::{Bumper, Senses, Sighting};
 use echoes::Echoes;
-pub(super) use echoes::{Ping, SONAR_REACH};
-pub(super) use objects::{Object, Objects};
+pub(super) use echoes::{Echo, Ping, SONAR_REACH};
+pub(super) use object::Object;
+use objects::Frame;
+pub(super) use objects::Objects;
+use odometer::Odometer;
 use reckoning::Reckoning;
+pub(super) use reckoning::off_square;
+
+/// The radius of what one echo or one marker on a wall stands for.
+const SPECK: f64 = 0.02;
 
 /// Something to keep clear of.
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +29,23 @@ pub(super) struct Obstacle {
     pub radius: f64,
     /// More room that is left round it where there is a choice.
     pub berth: f64,
+    /// Whether it may well not be there, and so shuts no way.
+    pub is_guess: bool,
+}
+
+impl Obstacle {
+    pub fn speck(at: Point) -> Self {
+        Self { at, radius: SPECK, berth: 0.0, is_guess: false }
+    }
+}
+
+/// The robot's motion over one tick, in its own frame.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Moved {
+    pub shift: Vector,
+    pub turn: f64,
+    /// How much [`Surroundings::north`] has changed.
+    pub north: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -30,6 +57,11 @@ pub(super) struct Surroundings {
     pub bumper: Bumper,
     /// This tick's sonar readings.
     pub pings: Vec<Ping>,
+    /// Whether markers are on walls. Then there are smooth walls that the sonars lose, and rooms to keep out of.
+    pub indoors: bool,
+    /// The fused compass heading of this frame's x axis, if there is a compass. It is never wrapped.
+    pub north: Option<f64>,
+    odometer: Odometer,
     reckoning: Reckoning,
     echoes: Echoes,
     last_time: Option<f64>,
@@ -44,6 +76,9 @@ impl Surroundings {
             clock: 0.0,
             bumper: Bumper::default(),
             pings: vec![],
+            indoors: false,
+            north: None,
+            odometer: Odometer::default(),
             reckoning: Reckoning::default(),
             echoes: Echoes::default(),
             last_time: None,
@@ -51,43 +86,72 @@ impl Surroundings {
         }
     }
 
-    /// Takes a tick on which the robot drives by itself, and gives how far it has moved.
-    pub fn update(&mut self, senses: &Senses) -> Vector {
-        self.clock += self.last_time.map_or(0.0, |last| (senses.time - last).clamp(0.0, 0.5));
-        self.watch(senses)
+    /// Those of a robot at the origin, which knows what this one has learnt of its own sensors.
+    pub fn carried_over(&self) -> Self {
+        let (objects, reckoning) = (self.objects.carried_over(), self.reckoning.carried_over());
+        Self { objects, reckoning, ..Self::new(self.settings) }
     }
 
-    /// As [`Surroundings::update`], but no time is counted against the robot.
-    pub fn watch(&mut self, senses: &Senses) -> Vector {
-        self.last_time = Some(senses.time);
-        let moved = self.reckoning.update(senses);
-        if let (Some(stamp), Some(sightings)) = (senses.sightings.stamp(), senses.sightings.fresh())
-            && self.last_frame.replace(stamp) != Some(stamp)
-        {
-            self.objects.take_frame(
-                sightings,
-                self.reckoning.pose_at(stamp),
-                self.odometer(),
-                &self.settings,
-            );
-        }
-        self.bumper = senses.bumper.fresh().copied().unwrap_or_default();
-        self.pings = Ping::all(senses, self.pose(), self.radius(), &self.objects);
+    /// Takes a tick on which the robot drives by itself.
+    pub fn update(&mut self, senses: &Senses) -> Moved {
+        self.clock += self.last_time.map_or(0.0, |last| (senses.time - last).clamp(0.0, 0.5));
+        let moved = self.watch(senses);
         // Most of what a colony's sonars hear has driven off a moment later.
-        let memory = if self.settings.colony { 8.0 } else { 120.0 };
-        self.echoes.update(&self.pings, self.clock, memory);
+        let memory = match (self.settings.colony, self.indoors) {
+            (true, _) => 8.0,
+            (_, true) => 45.0,
+            _ => 120.0,
+        };
+        self.echoes.update(&self.pings, self.clock, memory, self.indoors);
         if self.bumper.pressed() {
             self.echoes.add_touch(self.bumper, self.pose(), self.radius(), self.clock);
         }
         moved
     }
 
+    /// Takes a tick on which it does not: no time is counted against it, and no obstacle is kept.
+    pub fn watch(&mut self, senses: &Senses) -> Moved {
+        let (before, north_before) = (self.pose(), self.north);
+        self.last_time = Some(senses.time);
+        self.indoors |= !senses.facings.is_empty();
+        let motion = self.odometer.update(senses);
+        motion.iter().for_each(|motion| self.reckoning.predict(motion));
+        if let (Some(stamp), Some(sightings)) = (senses.sightings.stamp(), senses.sightings.fresh())
+            && self.last_frame.replace(stamp) != Some(stamp)
+        {
+            let frame = Frame {
+                sightings,
+                facings: &senses.facings,
+                taken: self.odometer.at(stamp, self.camera_delay()),
+            };
+            self.objects.take_frame(&frame, &mut self.reckoning, &self.settings);
+        }
+        if let Some(north) =
+            senses.heading.fresh().filter(|_| motion.is_some()).map(|heading| heading - self.pose().yaw)
+        {
+            self.north = Some(self.north.map_or(north, |known| known + 0.2 * wrap_angle(north - known)));
+        }
+        self.bumper = senses.bumper.fresh().copied().unwrap_or_default();
+        self.pings = Ping::all(senses, self.pose(), self.radius(), &self.objects);
+        Moved {
+            shift: self.position() - before.position(),
+            turn: wrap_angle(self.pose().yaw - before.yaw),
+            north: self.north.zip(north_before).map_or(0.0, |(now, before)| now - before),
+        }
+    }
+
+    /// Forgets what was found before the robot was carried, which was before the odometer read `since`.
+    pub fn forget_before(&mut self, since: f64) {
+        self.objects.forget_before(since);
+        self.echoes.forget_before(self.clock - 15.0);
+    }
+
     pub fn pose(&self) -> Pose {
-        self.reckoning.pose
+        self.reckoning.pose()
     }
 
     pub fn position(&self) -> Point {
-        self.reckoning.pose.position()
+        self.pose().position()
     }
 
     /// Metres driven.
@@ -95,23 +159,54 @@ impl Surroundings {
         self.reckoning.odometer
     }
 
+    pub fn has_gyro(&self) -> bool {
+        self.reckoning.has_gyro
+    }
+
+    /// The standard deviation of the compass's error here, as far as it has shown.
+    pub fn compass_sigma(&self) -> Option<f64> {
+        self.reckoning.compass.sigma()
+    }
+
+    pub fn is_held_by_compass(&self) -> bool {
+        self.reckoning.is_held_by_compass()
+    }
+
+    /// Seconds by which frames have been found to be older than their stamps.
+    pub fn camera_delay(&self) -> f64 {
+        self.reckoning.delay()
+    }
+
+    /// Seconds from a frame's taking to its use.
+    pub fn camera_lag(&self) -> f64 {
+        let stated = self.last_time.zip(self.last_frame).map_or(0.0, |(now, stamp)| now - stamp);
+        (stated + self.camera_delay()).clamp(0.0, 2.0)
+    }
+
     pub fn radius(&self) -> f64 {
         self.settings.robot_length / 2.0
+    }
+
+    /// Every place from which an echo may have come, from near or far.
+    pub fn echoes(&self) -> impl Iterator<Item = &Echo> {
+        self.echoes.all()
     }
 
     /// All that is known to stand around. Food is given so wide a berth that the robot does not
     /// reach it by accident, unless it is at `wanted`.
     pub fn obstacles(&self, wanted: Option<Point>) -> Vec<Obstacle> {
         let objects = self.objects.all().filter(|object| object.frames >= 2).map(|object| {
-            let unwanted_food =
+            let is_unwanted_food =
                 object.id == Sighting::FOOD && object.is_confirmed() && Some(object.at) != wanted;
-            let berth = if unwanted_food {
-                (self.settings.reach - object.radius - self.radius()).max(0.0)
-            } else {
-                0.0
-            };
-            Obstacle { at: object.at, radius: object.radius, berth }
+            let berth = (self.settings.reach - object.radius - self.radius()).max(0.0);
+            match (object.on_wall, is_unwanted_food) {
+                (true, _) => Obstacle::speck(object.at),
+                (_, true) => Obstacle { radius: object.radius, berth, ..Obstacle::speck(object.at) },
+                _ => Obstacle { radius: object.radius, ..Obstacle::speck(object.at) },
+            }
         });
-        objects.chain(self.echoes.points().map(|at| Obstacle { at, radius: 0.02, berth: 0.0 })).collect()
+        objects
+            .chain(self.echoes().filter(|echo| echo.is_sharp()).map(|echo| Obstacle::speck(echo.at)))
+            .collect()
     }
 }

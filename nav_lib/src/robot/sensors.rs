@@ -1,0 +1,182 @@
+//! The newest reading of each sensor, and whether it is still fresh.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::Point;
+use crate::setting::{self, BadSetting};
+use crate::{
+    Bumper, CameraMount, DeadReckoning, Facing, Marker, Odometry, Reading, RoadState, Senses, Sighting, Sonar,
+};
+
+/// A stamp up to this many seconds ahead of the clock has overtaken its own tick of a simulation.
+const OVERTAKING: f64 = 0.15;
+
+/// One reading of one sensor.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Input {
+    /// Those of one frame, as the camera sees them.
+    Markers(Vec<Marker>),
+    /// Fusion's estimate.
+    Odometry(Odometry),
+    /// Fusion's estimate without the compass.
+    DeadReckoning(DeadReckoning),
+    /// Fusion's heading.
+    Heading(f64),
+    /// A range finder's.
+    Sonar {
+        /// Tells it from the others, and orders it among them.
+        index: usize,
+        /// Where it points.
+        direction: f64,
+        /// Infinite when nothing is in reach.
+        range: f64,
+    },
+    /// The front bumper's.
+    Bumper(Bumper),
+    /// The floor's brightness.
+    Floor(f64),
+    /// Points of a painted line.
+    Line(Vec<Point>),
+    /// The share of the line sensor that lies on paint.
+    StopLine(f64),
+    /// The roads at a junction.
+    Roads(Vec<RoadState>),
+}
+
+/// Seconds of silence after which a sense is stale. 0 is never, for a sensor that tells only of changes.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Timeouts {
+    camera: f64,
+    odometry: f64,
+    sonar: f64,
+    bumper: f64,
+    floor: f64,
+    roads: f64,
+}
+
+impl Default for Timeouts {
+    fn default() -> Self {
+        Self { camera: 0.25, odometry: 0.25, sonar: 0.25, bumper: 0.0, floor: 0.25, roads: 1.0 }
+    }
+}
+
+impl Timeouts {
+    /// Refuses settings that make no sense.
+    pub fn check(&self) -> Result<(), BadSetting> {
+        let Self { camera, odometry, sonar, bumper, floor, roads } = *self;
+        [
+            ("camera", camera),
+            ("odometry", odometry),
+            ("sonar", sonar),
+            ("bumper", bumper),
+            ("floor", floor),
+            ("roads", roads),
+        ]
+        .into_iter()
+        .try_for_each(|(name, timeout)| setting::not_negative(name, timeout))
+    }
+}
+
+#[derive(Debug, Clone)]
+struct Arrival<T> {
+    time: f64,
+    stamp: f64,
+    value: T,
+}
+
+#[derive(Debug, Clone)]
+struct Latest<T>(Option<Arrival<T>>);
+
+impl<T> Default for Latest<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<T: Clone> Latest<T> {
+    fn take(&mut self, now: f64, stamp: f64, value: T) {
+        // Silence is timed by arrivals, so that hosts' clocks need not agree.
+        let time = if (now..now + OVERTAKING).contains(&stamp) { stamp } else { now };
+        // A driver that repeats one reading has frozen.
+        if self.0.as_ref().is_none_or(|last| last.stamp != stamp || stamp == now) {
+            self.0 = Some(Arrival { time, stamp, value });
+        }
+    }
+
+    fn reading(&self, now: f64, timeout: f64) -> Reading<T> {
+        match &self.0 {
+            None => Reading::Absent,
+            Some(last) if timeout > 0.0 && (now - last.time).abs() > timeout => Reading::Stale,
+            Some(last) => Reading::new(last.stamp, last.value.clone()),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Sensors {
+    sightings: Latest<Vec<Sighting>>,
+    facings: Vec<Facing>,
+    odometry: Latest<Odometry>,
+    dead_reckoning: Latest<DeadReckoning>,
+    heading: Latest<f64>,
+    /// Each with its direction.
+    sonars: BTreeMap<usize, (f64, Latest<f64>)>,
+    bumper: Latest<Bumper>,
+    floor: Latest<f64>,
+    line: Latest<Vec<Point>>,
+    stop_line: Latest<f64>,
+    roads: Latest<Vec<RoadState>>,
+}
+
+impl Sensors {
+    pub fn take(&mut self, now: f64, stamp: Option<f64>, input: Input, camera: &CameraMount) {
+        // Some drivers leave their stamps empty.
+        let stamp = stamp.filter(|&stamp| stamp > 0.0).unwrap_or(now);
+        match input {
+            Input::Markers(markers) if self.frame_stamp() != Some(stamp) || stamp == now => {
+                self.sightings.take(now, stamp, camera.objects(markers.iter().map(|marker| marker.sighting)));
+                self.facings = camera.facings(&markers);
+            }
+            Input::Markers(_) => {}
+            Input::Odometry(odometry) => self.odometry.take(now, stamp, odometry),
+            Input::DeadReckoning(motion) => self.dead_reckoning.take(now, stamp, motion),
+            Input::Heading(heading) => self.heading.take(now, stamp, heading),
+            Input::Sonar { index, direction, range } => {
+                self.sonars.entry(index).or_insert((direction, Latest(None))).1.take(now, stamp, range);
+            }
+            Input::Bumper(bumper) => self.bumper.take(now, stamp, bumper),
+            Input::Floor(brightness) => self.floor.take(now, stamp, brightness),
+            Input::Line(points) => self.line.take(now, stamp, points),
+            Input::StopLine(share) => self.stop_line.take(now, stamp, share),
+            Input::Roads(roads) => self.roads.take(now, stamp, roads),
+        }
+    }
+
+    pub fn senses(&self, now: f64, timeouts: &Timeouts) -> Senses {
+        let sonar = |(direction, latest): &(f64, Latest<f64>)| Sonar {
+            direction: *direction,
+            range: latest.reading(now, timeouts.sonar),
+        };
+        let mut senses = Senses::at(now);
+        senses.sightings = self.sightings.reading(now, timeouts.camera);
+        senses.facings.clone_from(&self.facings);
+        senses.odometry = self.odometry.reading(now, timeouts.odometry);
+        senses.dead_reckoning = self.dead_reckoning.reading(now, timeouts.odometry);
+        senses.heading = self.heading.reading(now, timeouts.odometry);
+        senses.sonars = self.sonars.values().map(sonar).collect();
+        senses.bumper = self.bumper.reading(now, timeouts.bumper);
+        senses.floor = self.floor.reading(now, timeouts.floor);
+        senses.line = self.line.reading(now, timeouts.floor);
+        senses.stop_line = self.stop_line.reading(now, timeouts.floor);
+        senses.roads = self.roads.reading(now, timeouts.roads);
+        senses.discard_nonsense();
+        senses
+    }
+
+    /// When the newest camera frame was taken.
+    pub fn frame_stamp(&self) -> Option<f64> {
+        self.sightings.0.as_ref().map(|frame| frame.stamp)
+    }
+}
