@@ -20,7 +20,9 @@ MISSION = 600.0
 
 def test_the_demo_succeeds_by_its_camera_and_ends_by_itself(graph):
     routes, commands = graph.collect(RoutePacket, "/routes"), graph.collect(Twist, "/cmd_vel")
-    assert graph.exit_status(graph.launch("sim.launch.xml", speed=0), MISSION) == 0
+    demo = graph.launch("sim.launch.xml", speed=0)
+    assert graph.exit_status(demo, MISSION) == 0
+    assert "ERROR" not in demo.log
 
     out = graph.folder / "out/demo"
     scout, forager = json.loads((out / "result.json").read_text())["robots"]

@@ -18,6 +18,7 @@ TESTED_ELSEWHERE = {
     "scenes-v1.route": "test_forage_command.py",
     "track.csv": "test_lap.py",
     "trail-v1.route": "test_forage_command.py",
+    "trail-v2.route": "test_building.py",
     "trajectory-v1.csv": "test_lap.py",
     "world-v1.yaml": "test_forage_command.py",
 }

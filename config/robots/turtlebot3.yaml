@@ -1,8 +1,7 @@
 # A TurtleBot3 Burger under Jazzy, whose own bring-up and camera nodes are running:
 #   ros2 launch rufa robot.launch.xml robot:=turtlebot3.yaml drivers:=false camera:=false \
 #     imu_topic:=imu compass_topic:=magnetic_field
-# Some publish only zeros on /magnetic_field. The forager then needs a compass added, or the
-# IMU's own orientation in its place: `compass.source: orientation`.
+# Some publish only zeros on /magnetic_field. They are skipped, and the forager does without.
 
 bridge:
   ros__parameters:

@@ -22,8 +22,9 @@ fn compass(bytes: &[u8]) -> bool {
         .is_ok()
 }
 
-const SAMPLES: [(Reader, &[u8]); 9] = [
+const SAMPLES: [(Reader, &[u8]); 10] = [
     (route, include_bytes!("../../test/formats/trail-v1.route")),
+    (route, include_bytes!("../../test/formats/trail-v2.route")),
     (route, include_bytes!("../../test/formats/scenes-v1.route")),
     (rules, include_bytes!("../../test/formats/rules-v1.yaml")),
     (map, include_bytes!("../../test/formats/map-v1.yaml")),

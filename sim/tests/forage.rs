@@ -49,15 +49,15 @@ fn the_papers_method_does_as_well_as_the_paper() {
 
 #[test]
 fn robust_scouts_come_home_and_their_foragers_take_the_short_way() {
+    let mut shares = vec![];
     for seed in 0..30 {
         let Trial { run, findings, .. } = generated(ProfileName::Paper, Method::Robust, seed);
         assert!(run.success && findings.came_home, "seed {seed}: {}", run.reason);
         let straight = (findings.food.unwrap() - Point::new(12.5, 12.5)).norm();
-        assert!(
-            findings.search.1 < 3.0 * straight || findings.trip.1 < 0.7 * findings.search.1,
-            "seed {seed}"
-        );
+        shares.extend((findings.search.1 > 3.0 * straight).then(|| findings.trip.1 / findings.search.1));
     }
+    assert!(shares.iter().all(|&share| share < 0.8), "{shares:?}");
+    assert!(rufa_sim::stats::median(shares.iter().copied()) < 0.55, "{shares:?}");
 }
 
 #[test]
@@ -210,4 +210,14 @@ fn a_lesson_leads_to_food_that_it_ends_facing_and_a_loop_is_driven_whole() {
     let round = taught("teach: [[5, 5], [5, 8], [1, 8], [1, 5]]");
     assert!(round.run.success && round.findings.trip.1 > 12.0, "{}", round.run.reason);
     assert!(round.run.reason.contains("the end of the taught route"));
+}
+
+#[test]
+fn a_scout_with_no_compass_finds_food_and_its_forager_does_too() {
+    let mut profile = Profile::new(ProfileName::Paper);
+    profile.compass = false;
+    for seed in 0..10 {
+        let trial = forage(&Setup::new(None, profile, Method::Robust, seed), Cast::TwoRobots).unwrap();
+        assert!(trial.run.success && trial.findings.came_home, "seed {seed}: {}", trial.run.reason);
+    }
 }

@@ -91,18 +91,20 @@ impl Appearance {
     /// What the detector reports, if it finds the marker.
     pub(super) fn detected(&self, random: &mut Random) -> Option<Marker> {
         let Self { sighting, slant, width, height, smear, light } = *self;
-        let needed = 9.0_f64.hypot(4.0 * smear);
+        // The width in pixels at which half of the markers are read.
+        let needed = 6.2_f64.hypot(3.3 * smear);
         if !chance(random, 1.0 / (1.0 + (needed / width).powi(12))) {
             return None;
         }
         // The error in the length of a side, in pixels.
-        let noise = 0.15 / light.sqrt() + 0.03 * smear;
+        let noise = (0.04 + 0.002 * smear) / light.powf(0.2);
         let range = sighting.range * (1.0 + gaussian(random, noise) / height);
-        let shift = gaussian(random, noise) / CAMERA.focal_length();
+        let shift = gaussian(random, 2.0 * noise) / CAMERA.focal_length();
         // The slant's size shows in the width, and its sign only in the perspective.
-        let narrowed = slant.cos() + gaussian(random, 1.5 * noise) / height;
+        let narrowed = slant.cos() + gaussian(random, (4.0 + 2.0 * smear) * noise) / height;
         let perspective = height * MARKER_SIZE / sighting.range;
-        let by_perspective = slant.sin() + gaussian(random, noise) / perspective;
+        let by_perspective = slant.sin()
+            + gaussian(random, (0.5 + 0.5 * smear.min(3.0) * (needed / width).powi(2)) * noise) / perspective;
         let size = if slant.sin().abs() * height > perspective {
             narrowed.min(1.0).acos()
         } else {

@@ -13,9 +13,9 @@ use crate::geometry::{Point, Pose, Vector, unit};
 const STORED_SIGMA: (f64, f64) = (0.12, 0.03);
 /// The same for home or food that is only supposed to stand at an end.
 const SUPPOSED_SIGMA: f64 = 0.35;
-/// A marker that the teacher had its back to is supposed to be this many metres behind the start,
-/// give or take the second.
-const BEHIND_START: (f64, f64) = (1.3, 0.9);
+/// A marker that the teacher had its back to is supposed to be straight behind the start: this
+/// many metres aside, as a standard deviation, and any of about this many away.
+const BEHIND_START: (f64, f64) = (0.15, 0.9);
 /// A marker on a wall is surely read within this many metres, and at a slant of at most this cosine.
 const SURELY_READ: (f64, f64) = (2.6, 0.29);
 
@@ -44,6 +44,14 @@ pub(super) struct Landmark {
 impl Landmark {
     pub fn is_stored(&self) -> bool {
         self.origin == Origin::Stored
+    }
+
+    /// Where it would be if it were the object at `seen`. Of one behind the start, only the direction is known.
+    pub fn place_for(&self, seen: Point) -> Point {
+        match self.origin {
+            Origin::BehindStart => self.at + self.stretch.normalize() * (seen - self.at).norm(),
+            _ => self.at,
+        }
     }
 
     /// Whether its face is turned towards `eye` by more than this cosine.
@@ -234,9 +242,8 @@ fn landmarks_of(trail: &Trail, path: &Polyline) -> (Vec<Landmark>, [Landmark; 2]
     let seen_home =
         landmarks.iter().position(is_home).map(|index| Landmark { along: 0.0, ..landmarks.remove(index) });
     let home = seen_home.unwrap_or(supposed(Sighting::HOME, 0.0));
-    let backwards = -path.direction(0.3);
-    let (at, stretch) = (home.at + backwards * BEHIND_START.0, backwards * BEHIND_START.1);
-    let behind = Landmark { at, stretch, origin: Origin::BehindStart, sigma: 0.3, ..home };
+    let stretch = -path.direction(0.3) * BEHIND_START.1;
+    let behind = Landmark { stretch, origin: Origin::BehindStart, sigma: BEHIND_START.0, ..home };
     let seen_food = trail.goal.as_ref().map(|goal| Landmark { along: path.length(), ..stored(goal) });
     let food = seen_food.unwrap_or(supposed(Sighting::FOOD, path.length()));
     landmarks.extend([home, food].into_iter().chain(seen_home.is_none().then_some(behind)));

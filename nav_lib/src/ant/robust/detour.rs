@@ -18,6 +18,9 @@ const COMFORT: (f64, f64) = (0.17, 0.24);
 const COSTS: (f64, u32) = (40.0, 400);
 const TOUCHING: f64 = 0.015;
 const BERTH_COST: u32 = 30;
+/// What a cell costs for each metre from a leash's line. Floor that is not known is mostly wall
+/// there, so a squeeze on the line is better than a long way round.
+const OFF_LINE_COST: f64 = 30.0;
 
 /// Where a detour may go.
 #[derive(Debug, Clone, Default)]
@@ -119,10 +122,14 @@ pub(super) fn plan(
         }
     }
 
-    let is_allowed = |cell: Cell| {
-        leash.is_none_or(|(line, length)| {
-            line.windows(2).any(|leg| distance_to_segment(map.centre(cell), leg[0], leg[1]) < *length)
-        })
+    // What a cell costs for being off the leash's line; nothing if it is out of reach.
+    let toll = |cell: Cell| {
+        let Some((line, length)) = leash else { return Some(0) };
+        let off = line
+            .windows(2)
+            .map(|leg| distance_to_segment(map.centre(cell), leg[0], leg[1]))
+            .fold(f64::INFINITY, f64::min);
+        (off < *length).then_some((OFF_LINE_COST * off) as u32)
     };
     let steps = [
         (1, 0, 10),
@@ -135,9 +142,9 @@ pub(super) fn plan(
         (1, -1, 14),
     ];
     let neighbours = |&(x, y): &Cell| {
-        let (map, steps) = (&map, if is_allowed((x, y)) { &steps[..] } else { &[] });
+        let (map, toll) = (&map, toll((x, y)));
         steps.iter().filter_map(move |(dx, dy, length)| {
-            Some(((x + dx, y + dy), length * map.costs[map.index((x + dx, y + dy))?]))
+            Some(((x + dx, y + dy), length * (toll? + map.costs[map.index((x + dx, y + dy))?])))
         })
     };
     let left = |&cell: &Cell| ((map.centre(cell) - goal).norm() - within.max(side)).max(0.0);

@@ -7,6 +7,7 @@ use super::course::Course;
 use super::locator::Locator;
 use super::look_around::LookAround;
 use super::move_to::MoveTo;
+use super::passage::Stretch;
 use super::pilot::Pilot;
 use super::surroundings::{Moved, Object, Surroundings};
 use super::sweep::Sweep;
@@ -27,6 +28,9 @@ const SAME_PLACE: f64 = 0.3;
 const MAX_SEARCHES: u32 = 4;
 /// A correction of more metres than this means that the robot has been carried.
 const CARRIED: f64 = 1.2;
+
+/// A robot that knows its place to this many metres believes the taught path before a vague echo.
+const EXACT: f64 = 0.1;
 
 /// The parts that last from one leg to the next.
 pub(super) struct Follower {
@@ -98,6 +102,9 @@ impl Leg {
         locator.predict(moved, &self.course, around);
         for object in around.objects.take_news(around.odometer()) {
             locator.observe(&object, &self.course, around);
+        }
+        if around.indoors && locator.is_sure() && locator.sigma() < EXACT {
+            around.presume_open(&Stretch { course: &self.course, locator, around }.line(-0.3, 1.5));
         }
         if (locator.position() - before).norm() > CARRIED + moved.shift.norm() {
             self.track.resume(locator, around);
@@ -173,7 +180,7 @@ impl Leg {
     fn is_hopeless(&self, Follower { around, locator, .. }: &Follower) -> bool {
         around.indoors
             && around.clock > around.settings.patience
-            && !locator.has_recognised()
+            && !locator.has_been_on_route()
             && locator.confidence() < 0.5
     }
 
@@ -280,7 +287,7 @@ impl Leg {
 
     fn lost(&self, locator: &Locator) -> Ending {
         let (along, length) = (locator.along(), self.course.path.length());
-        Ending::Failed(match locator.has_recognised() {
+        Ending::Failed(match locator.has_been_on_route() {
             true => format!("lost about {along:.0} m into the {length:.0} m route, and a search did not find it again; check its markers"),
             false => "lost: nothing here is recognised; put the robot on the route, in sight of a marker that it was taught".into(),
         })

@@ -15,6 +15,8 @@ const WALLS_GO_ON: f64 = 2.0;
 const DEPTH: f64 = 0.45;
 /// Indoors a detour keeps within this many metres of the path, and so out of rooms.
 const LEASH: f64 = 1.0;
+/// Seconds between the looks round of a robot that waits.
+const LOOK_AGAIN: f64 = 25.0;
 
 /// The path near the robot, in the robot's own frame.
 pub(super) struct Stretch<'a> {
@@ -38,6 +40,11 @@ impl Stretch<'_> {
         (0..=((to - from) / 0.1) as u32).map(move |step| along + from + 0.1 * f64::from(step))
     }
 
+    /// The path from `from` to `to`, likewise.
+    pub fn line(&self, from: f64, to: f64) -> Vec<Point> {
+        self.steps(from, to).step_by(3).map(|along| self.at(along)).collect()
+    }
+
     /// Whether the robot would touch something if it kept to the path.
     pub fn is_obstructed(&self) -> bool {
         let reach = self.around.radius() + 0.02;
@@ -53,14 +60,19 @@ impl Stretch<'_> {
         if !self.around.indoors || self.around.settings.colony {
             return Bounds::default();
         }
-        let off_path = (self.at(self.locator.along()) - self.around.position()).norm();
+        // The leash does not follow a robot that backs away, or it would be led round into a room.
+        let (back, off_path) = match passage {
+            Some(passage) => ((passage.along - self.locator.along()).max(-1.0), passage.off_path),
+            None => (0.0, self.off_path()),
+        };
         Bounds {
             guesses: passage.map_or(vec![], |passage| passage.guesses(self)),
-            leash: Some((
-                self.steps(-1.0, 4.0).step_by(3).map(|along| self.at(along)).collect(),
-                LEASH.max(off_path + 0.1),
-            )),
+            leash: Some((self.line(back, 4.0), LEASH.max(off_path + 0.1))),
         }
+    }
+
+    fn off_path(&self) -> f64 {
+        (self.at(self.locator.along()) - self.around.position()).norm()
     }
 }
 
@@ -69,6 +81,8 @@ pub(super) struct Passage {
     /// Where the look round was made: along the path, and in the robot's own frame.
     along: f64,
     from: Point,
+    off_path: f64,
+    time: f64,
     was_obstructed: bool,
     walls: Vec<Point>,
 }
@@ -78,7 +92,7 @@ impl Passage {
         let (along, from) = (stretch.locator.along(), stretch.around.position());
         let (onwards, on_path) = (stretch.direction(along), stretch.at(along));
         let line: Vec<(Point, Vector)> = stretch
-            .steps(-0.3, WALLS_GO_ON)
+            .steps(-LEASH, WALLS_GO_ON)
             .map(|along| (stretch.at(along), stretch.direction(along)))
             .collect();
         let mut walls = vec![];
@@ -94,7 +108,14 @@ impl Passage {
             // On the inside of a corner the wall ends.
             walls.extend(beside.filter(|wall| line.iter().all(|(at, _)| (wall - at).norm() > 0.9 * offset)));
         }
-        Self { along, from, was_obstructed: stretch.is_obstructed(), walls }
+        Self {
+            along,
+            from,
+            off_path: stretch.off_path(),
+            time: stretch.around.clock,
+            was_obstructed: stretch.is_obstructed(),
+            walls,
+        }
     }
 
     /// Whether the robot is still in the stretch that this tells of.
@@ -103,10 +124,15 @@ impl Passage {
             && (stretch.around.position() - self.from).norm() < WALLS_GO_ON + 0.5
     }
 
+    /// Whether a robot that finds no way should look again, since the guesses may be what shuts it.
+    pub fn is_old(&self, now: f64) -> bool {
+        now - self.time > LOOK_AGAIN
+    }
+
     /// Whether what stands just ahead was there to be heard in the look round.
     pub fn was_surveyed_near(&self, stretch: &Stretch) -> bool {
-        let off_path = (stretch.at(stretch.locator.along()) - stretch.around.position()).norm();
-        self.was_obstructed && (stretch.locator.along() - self.along < 2.0 * STOP_WITHIN || off_path > 0.2)
+        self.was_obstructed
+            && (stretch.locator.along() - self.along < 2.0 * STOP_WITHIN || stretch.off_path() > 0.2)
             || (stretch.around.position() - self.from).norm() < 0.15
     }
 

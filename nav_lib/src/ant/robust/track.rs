@@ -57,7 +57,7 @@ impl Track {
         let target = self.target(&stretch, &bounds.guesses);
         let at_end = target.stop && (target.at - around.position()).norm() <= target.within + END;
         // One that has recognised nothing does not wait long for a way that may never have been there.
-        let patience = around.settings.patience * if locator.has_recognised() || !around.indoors { 1.0 } else { 0.3 };
+        let patience = around.settings.patience * if locator.has_been_on_route() || !around.indoors { 1.0 } else { 0.5 };
 
         match pilot.step_within(around, target, &bounds) {
             _ if at_end && course.path.length() - locator.along() < 1.5 => Done(Halt::End),
@@ -65,6 +65,7 @@ impl Track {
             _ if is_obstructed                                          => Done(Halt::Obstructed),
             Some(action)                                                => Act(action),
             None if locator.confidence() < 0.6                          => Done(Halt::DeadEnd),
+            None if self.passage.as_ref().is_some_and(|passage| passage.is_old(around.clock)) => Done(Halt::Obstructed),
             None                                                        => Act(wait(&stretch)),
         }
     }

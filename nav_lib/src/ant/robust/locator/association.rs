@@ -6,9 +6,11 @@
 use super::super::course::{Course, Landmark, Origin};
 use super::super::surroundings::Object;
 use super::hypothesis::{Hypothesis, NEIGHBOURHOOD, Uncertainty};
+use crate::Sighting;
 use crate::geometry::Point;
 
-/// An object is not in the route: though the teacher would have seen it, and where it would not.
+/// An object is not in the route: though the teacher would have seen it, and on a wall
+/// where it would not.
 const STRANGER: (f64, f64) = (0.25, 0.7);
 /// A marker's facing is that of its mirror image, or it has been stuck up again askew.
 const WRONG_FACING: f64 = 0.01;
@@ -56,10 +58,13 @@ impl Association<'_> {
         let facing = self.object.facing().map(|(facing, _)| facing + parent.angle());
         match parent.stranger {
             _ if !self.course.has_landmarks => 1.0,
+            // Home's marker is seldom anywhere but behind the start.
+            _ if self.object.on_wall && self.object.id == Sighting::HOME => STRANGER.0,
             // The objects of one landmark are moved together.
             Some(other) if !self.object.on_wall && (other - self.object.at).norm() < NEIGHBOURHOOD => 1.0,
             _ if self.course.teacher_would_see(at, facing, parent.along) => STRANGER.0,
-            _ => STRANGER.1,
+            _ if self.object.on_wall => STRANGER.1,
+            _ => 1.0,
         }
     }
 
@@ -104,7 +109,7 @@ impl Association<'_> {
             }
             (Origin::AtEnd, true) => None,
             // Any building has a marker behind its start, and it need not have home's id.
-            (Origin::BehindStart, on_wall) => on_wall.then_some(if same_id { 4.0 } else { 0.8 }),
+            (Origin::BehindStart, on_wall) => on_wall.then_some(if same_id { 15.0 } else { 2.0 }),
         }
     }
 
@@ -118,7 +123,9 @@ impl Association<'_> {
 
     fn corrected(&self, mut child: Hypothesis, parent: &Hypothesis) -> Hypothesis {
         let jump = (child.position() - parent.position()).norm();
-        child.advance(self.course, if jump > 0.1 { 1.5 * jump } else { 0.0 });
+        // At a corner, its place on the path may have run far ahead of a position that was wrong.
+        let aside = (self.course.path.at(child.along) - child.position()).norm();
+        child.advance(self.course, if jump > 0.1 || aside > 0.8 { 1.5 * jump.max(aside) } else { 0.0 });
         child
     }
 }

@@ -4,7 +4,8 @@
 use std::f64::consts::{PI, TAU};
 
 use super::super::course::{Course, Landmark, Origin};
-use super::super::surroundings::{Moved, Object, Surroundings, off_square};
+use super::super::surroundings::{Moved, Object, Rescale, Surroundings, off_square};
+use crate::ant::route::Frame;
 use crate::estimation::{Fit, Gaussian};
 use crate::geometry::{Point, Vector, rotate, wrap_angle};
 
@@ -16,6 +17,13 @@ const ANGLE: usize = 2;
 const SCALE: usize = 3;
 /// How fast the two frames turn against each other, in rad/m.
 const VEER: usize = 4;
+/// How much more the follower's compass reads than the teacher's would.
+const COMPASS_OFFSET: usize = 5;
+
+/// The standard deviation of that: each compass has its own fixed error.
+pub(super) const COMPASSES_DIFFER: f64 = 0.13;
+/// A compass is wrong by more than it has ever shown with this probability.
+const COMPASS_FOOLED: f64 = 0.2;
 
 /// Where something that is not on the route would be seen: to the square metre, and to the radian.
 pub(super) const CHANCE: (f64, f64) = (0.2, 1.0 / PI);
@@ -63,14 +71,15 @@ pub(super) struct Hypothesis {
     /// The last object that it took for none of the route's, in the robot's own frame.
     pub stranger: Option<Point>,
     next_checkpoint: usize,
-    belief: Gaussian<5>,
+    belief: Gaussian<6>,
 }
 
 impl Hypothesis {
     pub fn new(course: &Course, position: Point, angle: f64, along: f64, uncertainty: Uncertainty) -> Self {
         let mut belief = Gaussian::zero();
-        belief.mean = [position.x, position.y, angle, 1.0, 0.0].into();
-        belief.reset(VEER, 0.0, 0.01);
+        belief.mean = [position.x, position.y, angle, 1.0, 0.0, 0.0].into();
+        belief.reset(VEER, 0.0, if course.frame == Frame::Compass { 0.002 } else { 0.01 });
+        belief.reset(COMPASS_OFFSET, 0.0, COMPASSES_DIFFER);
         let mut hypothesis = Self {
             weight: 1.0,
             along,
@@ -153,6 +162,10 @@ impl Hypothesis {
         belief.couple(X, &[(ANGLE, -shift.y), (SCALE, shift.x / scale)]);
         belief.couple(Y, &[(ANGLE, shift.x), (SCALE, shift.y / scale)]);
         belief.couple(ANGLE, &[(VEER, metres)]);
+        if let Some(Rescale { factor, measured, variance }) = moved.rescale {
+            belief.mean[SCALE] /= factor;
+            belief.update(&[(SCALE, 1.0)], measured - belief.mean[SCALE], variance);
+        }
         // Standard deviations after a metre, of both robots together. The teacher's corners are
         // the follower's, so its errors in them are met as the follower turns.
         let slip: f64 = if course.frame.is_on_walls() { 0.015 } else { 0.04 };
@@ -162,14 +175,27 @@ impl Hypothesis {
             _ if around.has_gyro() || around.is_held_by_compass() => 0.015,
             _ => 0.025,
         };
+        let veer = if course.frame == Frame::Compass { 0.0003 } else { 0.001 };
         let turning = (0.6 * drift).powi(2) * moved.turn.abs();
-        for (state, sigma) in [(X, slip), (Y, slip), (ANGLE, drift), (SCALE, 0.004), (VEER, 0.001)] {
+        for (state, sigma) in [(X, slip), (Y, slip), (ANGLE, drift), (SCALE, slip / 5.0), (VEER, veer)] {
             belief.add_noise(
                 &[(state, 1.0)],
                 sigma * sigma * metres + if state == ANGLE { turning } else { 0.0 },
             );
         }
         self.advance(course, 0.0);
+    }
+
+    /// Takes the angle between the two frames by the two compasses, and its standard deviation but
+    /// for their fixed errors. It weighs only against a hypothesis that is well off.
+    pub fn take_compass(&mut self, angle: f64, sigma: f64) {
+        let jacobian = [(ANGLE, 1.0), (COMPASS_OFFSET, 1.0)];
+        let innovation = wrap_angle(angle - self.angle() - self.belief.mean[COMPASS_OFFSET]);
+        let distance = self.belief.fit(&jacobian, innovation, sigma * sigma).mahalanobis_squared;
+        self.weight *= ((4.0 - distance) / 2.0).exp().clamp(COMPASS_FOOLED, 1.0);
+        if distance < 9.0 {
+            self.belief.update(&jacobian, innovation, sigma * sigma);
+        }
     }
 
     /// Moves its place along the path on, a little at a time, so that a path which crosses itself
@@ -240,7 +266,7 @@ impl Hypothesis {
             ];
             let noise =
                 noise + stored + landmark.stretch.dot(&axis).powi(2) + object.variance_along(own_axis);
-            count(belief.update(&jacobian, (landmark.at - predicted).dot(&axis), noise));
+            count(belief.update(&jacobian, (landmark.place_for(predicted) - predicted).dot(&axis), noise));
         }
         if distance > GATE || distance.is_nan() {
             return None;

@@ -26,6 +26,13 @@ const LEAST_WEIGHT: f64 = 1e-5;
 /// The odds that a robot is not put down at the start, and that it is carried off in a metre.
 const ELSEWHERE_AT_FIRST: f64 = 0.5;
 const CARRIED: f64 = 0.003;
+/// Among posts they are taken to be this many times less. Posts have no facing and their ids
+/// repeat, so chance likenesses would lead the robot away.
+const AMONG_POSTS: f64 = 10.0;
+/// A steady compass is weighed again after this many metres, where the field is new.
+const COMPASS_EVERY: f64 = 2.0;
+/// Both frames have leant on their compasses already, so one reading counts for no more than this.
+const COMPASS_AT_BEST: f64 = 0.15;
 /// The robot is sure once this share of all the weight agrees with the best hypothesis.
 const SURE: f64 = 0.9;
 /// It has recognised the place once it has been sure with so many landmarks found.
@@ -36,7 +43,7 @@ const PATH_SHUT: f64 = 0.3;
 const HEADINGS: u32 = 12;
 /// A follower that is put down at the start by hand; and one that waited its turn in a colony, or
 /// was put down carelessly.
-const AT_START: f64 = 0.25;
+const AT_START: f64 = 0.2;
 const NEAR_START: f64 = 1.5;
 
 #[derive(Debug, Clone)]
@@ -48,12 +55,14 @@ pub(super) struct Locator {
     /// How far along the robot was when it was last sure.
     last_place: Option<f64>,
     recognised: bool,
+    /// The odometer when the compass was last weighed.
+    compass_at: f64,
 }
 
 impl Locator {
     /// A robot that has been put down, most likely at the start.
     pub fn put_down(course: &Course, around: &Surroundings) -> Self {
-        let scale = if course.frame.is_on_walls() { 0.04 } else { 0.1 };
+        let scale = if course.frame.is_on_walls() { 0.04 } else { 0.13 };
         let facing = |angle: f64, sigma: f64, position: f64| {
             Hypothesis::new(
                 course,
@@ -72,8 +81,8 @@ impl Locator {
             all.extend(turned.map(|angle| facing(angle, 0.3, AT_START).weighted(1.0 / f64::from(HEADINGS))));
         }
         if let Some((angle, sigma)) = compass_angle(course, around, 0.0) {
-            // From 20 times the rest together for a good compass, down to a fraction for a poor one.
-            let weight = 40.0 * (0.13 / sigma).powi(4);
+            // From 100 times the rest together for a good compass, down to a fraction for a poor one.
+            let weight = 200.0 * (0.13 / sigma).powi(5);
             let careless = if around.settings.colony { 3.0 } else { 0.02 };
             all.extend([
                 facing(angle, sigma, AT_START).weighted(weight),
@@ -91,9 +100,15 @@ impl Locator {
             });
             all.extend(bent.collect::<Vec<_>>());
         }
-        let odds = if course.has_landmarks { ELSEWHERE_AT_FIRST } else { 0.0 };
+        let odds = if course.has_landmarks { ELSEWHERE_AT_FIRST / caution(around) } else { 0.0 };
         let elsewhere = odds * all.iter().map(|hypothesis| hypothesis.weight).sum::<f64>();
-        let mut locator = Self { hypotheses: vec![], elsewhere, last_place: None, recognised: false };
+        let mut locator = Self {
+            hypotheses: vec![],
+            elsewhere,
+            last_place: None,
+            recognised: false,
+            compass_at: around.odometer(),
+        };
         locator.keep_likeliest(all);
         locator
     }
@@ -102,17 +117,29 @@ impl Locator {
     pub fn of_scout(course: &Course, angle: f64, position: Point) -> Self {
         let uncertainty = Uncertainty { position: 0.1, angle: 0.03, scale: 0.04 };
         let hypotheses = vec![Hypothesis::new(course, position, angle, 0.0, uncertainty)];
-        Self { hypotheses, elsewhere: 0.0, last_place: Some(0.0), recognised: true }
+        Self { hypotheses, elsewhere: 0.0, last_place: Some(0.0), recognised: true, compass_at: 0.0 }
     }
 
     pub fn predict(&mut self, moved: &Moved, course: &Course, around: &Surroundings) {
         if course.has_landmarks {
-            self.elsewhere += CARRIED * moved.shift.norm() * self.total();
+            self.elsewhere += CARRIED / caution(around) * moved.shift.norm() * self.total();
         }
         let mut all = std::mem::take(&mut self.hypotheses);
         let weights = |all: &[Hypothesis]| all.iter().map(|hypothesis| hypothesis.weight).sum::<f64>();
         let before = weights(&all);
         all.iter_mut().for_each(|hypothesis| hypothesis.predict(moved, course, around));
+        if around.is_held_by_compass()
+            && !around.indoors
+            && around.odometer() - self.compass_at >= COMPASS_EVERY
+        {
+            self.compass_at = around.odometer();
+            for hypothesis in &mut all {
+                let Some(((north, stored), own)) = course.north(hypothesis.along).zip(around.north) else {
+                    continue;
+                };
+                hypothesis.take_compass(own - north, stored.max(COMPASS_AT_BEST));
+            }
+        }
         if weights(&all) == before {
             self.hypotheses = all
         } else {
@@ -234,6 +261,11 @@ impl Locator {
         self.recognised && (!self.best().relocalised || self.best().matches >= 2)
     }
 
+    /// Whether that has been so at any time on this journey.
+    pub fn has_been_on_route(&self) -> bool {
+        self.recognised
+    }
+
     /// The stored landmark that `object` is taken for.
     pub fn landmark_of<'a>(&self, object: &Object, course: &'a Course) -> Option<&'a Landmark> {
         Some(&course.landmarks[self.best().pairing(object)?.landmark?])
@@ -282,4 +314,8 @@ impl Locator {
         self.hypotheses.iter_mut().for_each(|hypothesis| hypothesis.weight /= heaviest);
         self.elsewhere = (self.elsewhere / heaviest).min(1e6);
     }
+}
+
+fn caution(around: &Surroundings) -> f64 {
+    if around.indoors { 1.0 } else { AMONG_POSTS }
 }

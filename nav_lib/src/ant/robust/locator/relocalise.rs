@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use super::super::course::{Course, Landmark};
 use super::super::surroundings::{Object, Surroundings};
-use super::hypothesis::{CHANCE, Hypothesis, Uncertainty};
+use super::hypothesis::{CHANCE, COMPASSES_DIFFER, Hypothesis, Uncertainty};
 use crate::geometry::{angle_of, rotate, wrap_angle};
 
 /// A robot that is carried is mostly put down within this many metres along the route.
@@ -92,8 +92,11 @@ impl Relocaliser<'_> {
         let is_near = self.last_place.is_some_and(|last| (along - last).abs() < CARRIED_WITHIN);
         let anywhere = 0.5 / self.course.path.length().max(2.0 * CARRIED_WITHIN);
         let by_place = anywhere + if is_near { 0.4 / CARRIED_WITHIN } else { 0.0 };
-        let by_compass = compass_angle(self.course, self.around, along)
-            .map_or(1.0 / TAU, |(hint, sigma)| 0.85 * normal(wrap_angle(angle - hint), sigma) + 0.15 / TAU);
+        let by_compass = compass_angle(self.course, self.around, along).map_or(1.0 / TAU, |(hint, sigma)| {
+            // From one time in a hundred for a good compass, to one in nine for a poor one.
+            let fooled = 4.0 * sigma.min(0.4).powi(4) + 0.01;
+            (1.0 - fooled) * normal(wrap_angle(angle - hint), sigma) + fooled / TAU
+        });
         by_place * (0.9 * normal(aside, ASIDE) + 0.1 * normal(aside, 3.0 * ASIDE)) * by_compass
     }
 }
@@ -112,6 +115,5 @@ fn with_id<'a>(
 /// The angle between the two frames by the two compasses, and its standard deviation.
 pub(super) fn compass_angle(course: &Course, around: &Surroundings, along: f64) -> Option<(f64, f64)> {
     let (north, sigma) = course.north(along)?;
-    // Each compass has its own fixed error too.
-    Some((around.north? - north, sigma.hypot(0.13)))
+    Some((around.north? - north, sigma.hypot(COMPASSES_DIFFER)))
 }

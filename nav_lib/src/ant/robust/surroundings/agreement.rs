@@ -46,6 +46,11 @@ impl Agreement {
         self.offsets.map(|_| self.variance.sqrt().max(BEST))
     }
 
+    /// Whether it has been tried, and found worse than was feared.
+    pub fn has_disagreed(&self) -> bool {
+        self.variance > UNTRIED * UNTRIED
+    }
+
     /// The same verdict, for another drive.
     pub fn carried_over(&self) -> Self {
         Self { offsets: None, metres: 0.0, ..*self }

@@ -19,8 +19,9 @@ const KEPT_WITHIN: f64 = 1.3;
 const SAME_ASPECT: f64 = 0.92;
 /// Sonars whose axes differ by more than this cosine send no such sound.
 const ALIKE: f64 = 0.65;
-/// Points are kept at least this far apart.
+/// Points are kept at least this far apart, unless indoors their rays differ by more than this cosine.
 const SPACING: f64 = 0.04;
+const TWIN_ASPECT: f64 = 0.99;
 const MAX_POINTS: usize = 1500;
 /// So many pings are remembered, to tell where on its arc an echo cannot be.
 const RECENT_PINGS: usize = 240;
@@ -79,6 +80,8 @@ pub(in crate::ant::robust) struct Echo {
     pub at: Point,
     /// The way that the sound went to it.
     pub ray: Vector,
+    /// The ends of the arc on which it may as well lie.
+    ends: [Point; 2],
     range: f64,
     heard: f64,
     /// How many pings have gone through it since.
@@ -86,6 +89,10 @@ pub(in crate::ant::robust) struct Echo {
 }
 
 impl Echo {
+    fn new(at: Point, ray: Vector, range: f64, heard: f64) -> Self {
+        Self { at, ray, ends: [at; 2], range, heard, silences: 0 }
+    }
+
     /// Whether it was heard from near enough to be well placed.
     pub fn is_sharp(&self) -> bool {
         self.range < SHARP_WITHIN
@@ -108,6 +115,11 @@ impl Echoes {
         self.points.retain(|echo| echo.heard >= time);
     }
 
+    /// Forgets the points in a region whose arcs reach out of it.
+    pub fn place_outside(&mut self, is_inside: impl Fn(Point) -> bool) {
+        self.points.retain(|echo| !is_inside(echo.at) || echo.ends.into_iter().all(&is_inside));
+    }
+
     /// Points are kept for `memory` seconds, or until sound passes through them.
     pub fn update(&mut self, pings: &[Ping], now: f64, memory: f64, indoors: bool) {
         // A corner's echo is faint, and is sometimes missed.
@@ -120,7 +132,7 @@ impl Echoes {
             let steps = if indoors { (HALF_CONE * ping.range / SPACING).ceil().max(1.0) } else { 1.0 };
             let arc = (-steps as i32..=steps as i32).map(|step| {
                 let ray = rotate(ping.direction, HALF_CONE * f64::from(step) / steps);
-                Echo { at: ping.from + ray * ping.range, ray, range: ping.range, heard: now, silences: 0 }
+                Echo::new(ping.from + ray * ping.range, ray, ping.range, now)
             });
             // Without this, a door's jambs would spread across it. If the whole arc was free
             // just now, something has come there.
@@ -128,7 +140,9 @@ impl Echoes {
             let alike: Vec<&Ping> = self.recent.iter().rev().filter(is_alike).collect();
             let was_free = |echo: &Echo| alike.iter().any(|earlier| earlier.passed(echo, indoors));
             let (free, unknown): (Vec<Echo>, Vec<Echo>) = arc.partition(was_free);
-            (if unknown.is_empty() { free } else { unknown }).into_iter().for_each(|echo| self.add(echo));
+            let arc = if unknown.is_empty() { free } else { unknown };
+            let ends = [arc[0].at, arc[arc.len() - 1].at];
+            arc.into_iter().for_each(|echo| self.add(Echo { ends, ..echo }, indoors));
         }
         self.recent.extend(pings);
         self.recent.drain(..self.recent.len().saturating_sub(RECENT_PINGS));
@@ -141,18 +155,15 @@ impl Echoes {
             _ => &[-0.9, 0.0, 0.9],
         };
         for ray in bearings.iter().map(|bearing| unit(pose.yaw + bearing)) {
-            self.add(Echo {
-                at: pose.position() + ray * (radius + 0.02),
-                ray,
-                range: 0.0,
-                heard: now,
-                silences: 0,
-            });
+            self.add(Echo::new(pose.position() + ray * (radius + 0.02), ray, 0.0, now), false);
         }
     }
 
-    fn add(&mut self, echo: Echo) {
-        let is_twin = |known: &Echo| (known.at - echo.at).norm_squared() < (0.75 * SPACING).powi(2);
+    fn add(&mut self, echo: Echo, by_aspect: bool) {
+        let is_twin = |known: &Echo| {
+            (known.at - echo.at).norm_squared() < (0.75 * SPACING).powi(2)
+                && (!by_aspect || known.ray.dot(&echo.ray) > TWIN_ASPECT)
+        };
         match self.points.iter().position(is_twin) {
             Some(known) => {
                 self.points[known] = Echo { range: echo.range.min(self.points[known].range), ..echo }

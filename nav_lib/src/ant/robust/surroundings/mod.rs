@@ -8,7 +8,7 @@ mod odometer;
 mod reckoning;
 
 use crate::ant::Settings;
-use crate::geometry::{Point, Pose, Vector, wrap_angle};
+use crate::geometry::{Point, Pose, Vector, distance_to_segment, wrap_angle};
 use crate::{Bumper, Senses, Sighting};
 use echoes::Echoes;
 pub(super) use echoes::{Echo, Ping, SONAR_REACH};
@@ -21,6 +21,8 @@ pub(super) use reckoning::off_square;
 
 /// The radius of what one echo or one marker on a wall stands for.
 const SPECK: f64 = 0.02;
+/// A teacher leaves about this many metres beside the robot, at the least.
+const TEACHERS_ROOM: f64 = 0.07;
 
 /// Something to keep clear of.
 #[derive(Debug, Clone, Copy)]
@@ -46,6 +48,33 @@ pub(super) struct Moved {
     pub turn: f64,
     /// How much [`Surroundings::north`] has changed.
     pub north: f64,
+    /// What the tick has shown of the wheels' size, if they are still little known.
+    pub rescale: Option<Rescale>,
+}
+
+/// A better estimate of the wheels' size, as a measurement.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Rescale {
+    /// The new estimate over the old.
+    pub factor: f64,
+    /// The true size over the new estimate, by this tick alone; and the variance of that.
+    pub measured: f64,
+    pub variance: f64,
+}
+
+impl Rescale {
+    /// The teacher's metres are no better known than this, so more tells nothing of them.
+    const ENOUGH: f64 = 0.035;
+
+    /// Each is a mean and a variance.
+    fn between(before: (f64, f64), now: (f64, f64)) -> Option<Self> {
+        let gained = 1.0 / now.1 - 1.0 / before.1;
+        (gained > 1e-3 && now.1 > Self::ENOUGH.powi(2)).then(|| Self {
+            factor: now.0 / before.0,
+            measured: (now.0 / now.1 - before.0 / before.1) / gained / now.0,
+            variance: 1.0 / gained / now.0.powi(2),
+        })
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -59,7 +88,7 @@ pub(super) struct Surroundings {
     pub pings: Vec<Ping>,
     /// Whether markers are on walls. Then there are smooth walls that the sonars lose, and rooms to keep out of.
     pub indoors: bool,
-    /// The fused compass heading of this frame's x axis, if there is a compass. It is never wrapped.
+    /// The compass heading of this frame's x axis, if there is a compass. It is never wrapped.
     pub north: Option<f64>,
     odometer: Odometer,
     reckoning: Reckoning,
@@ -89,7 +118,7 @@ impl Surroundings {
     /// Those of a robot at the origin, which knows what this one has learnt of its own sensors.
     pub fn carried_over(&self) -> Self {
         let (objects, reckoning) = (self.objects.carried_over(), self.reckoning.carried_over());
-        Self { objects, reckoning, ..Self::new(self.settings) }
+        Self { objects, reckoning, indoors: self.indoors, ..Self::new(self.settings) }
     }
 
     /// Takes a tick on which the robot drives by itself.
@@ -111,11 +140,11 @@ impl Surroundings {
 
     /// Takes a tick on which it does not: no time is counted against it, and no obstacle is kept.
     pub fn watch(&mut self, senses: &Senses) -> Moved {
-        let (before, north_before) = (self.pose(), self.north);
+        let (before, north_before, scale_before) = (self.pose(), self.north, self.reckoning.scale());
         self.last_time = Some(senses.time);
         self.indoors |= !senses.facings.is_empty();
         let motion = self.odometer.update(senses);
-        motion.iter().for_each(|motion| self.reckoning.predict(motion));
+        motion.iter().for_each(|motion| self.reckoning.predict(motion, self.indoors));
         if let (Some(stamp), Some(sightings)) = (senses.sightings.stamp(), senses.sightings.fresh())
             && self.last_frame.replace(stamp) != Some(stamp)
         {
@@ -126,9 +155,10 @@ impl Surroundings {
             };
             self.objects.take_frame(&frame, &mut self.reckoning, &self.settings);
         }
-        if let Some(north) =
-            senses.heading.fresh().filter(|_| motion.is_some()).map(|heading| heading - self.pose().yaw)
-        {
+        // Indoors the field changes within a metre, and only the fused heading is steady enough to store.
+        let heading = motion
+            .and_then(|motion| if self.indoors { senses.heading.fresh().copied() } else { motion.compass });
+        if let Some(north) = heading.map(|heading| heading - self.pose().yaw) {
             self.north = Some(self.north.map_or(north, |known| known + 0.2 * wrap_angle(north - known)));
         }
         self.bumper = senses.bumper.fresh().copied().unwrap_or_default();
@@ -137,6 +167,7 @@ impl Surroundings {
             shift: self.position() - before.position(),
             turn: wrap_angle(self.pose().yaw - before.yaw),
             north: self.north.zip(north_before).map_or(0.0, |(now, before)| now - before),
+            rescale: Rescale::between(scale_before, self.reckoning.scale()),
         }
     }
 
@@ -144,6 +175,15 @@ impl Surroundings {
     pub fn forget_before(&mut self, since: f64) {
         self.objects.forget_before(since);
         self.echoes.forget_before(self.clock - 15.0);
+    }
+
+    /// Takes it that an echo came from beside `line` and not from on it, wherever it may have:
+    /// the teacher drove there. Otherwise a narrow door's jambs would seem to shut it.
+    pub fn presume_open(&mut self, line: &[Point]) {
+        let half_width = self.radius() + TEACHERS_ROOM;
+        self.echoes.place_outside(|at| {
+            line.windows(2).any(|leg| distance_to_segment(at, leg[0], leg[1]) < half_width)
+        });
     }
 
     pub fn pose(&self) -> Pose {

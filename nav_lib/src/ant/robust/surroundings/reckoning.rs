@@ -46,13 +46,19 @@ const BY_GYRO: Drift =
     Drift { yaw_a_metre: 0.007, yaw_a_radian: 0.005, veer_a_metre: 0.002, turn_scale: 0.02 };
 /// Of the position, after a metre.
 const SLIP: f64 = 0.015;
-/// Of one reading of the compass, in radians; and of what the robot's own iron adds over a radian.
+/// Of one reading of the compass, in radians.
 const COMPASS_NOISE: f64 = 0.06;
-const OWN_IRON: f64 = 0.05;
+/// What the robot's own iron adds over a radian, as a share of the field's bend: where the
+/// compass is followed, and elsewhere. Beside steel the field may be so weak that it barely turns.
+const OWN_IRON: (f64, f64) = (0.12, 0.8);
 /// The field's bend is new after this many metres.
 const BEND_LENGTH: f64 = 2.0;
 /// A compass whose field bends by less than this holds the frame's heading for good.
 const STEADY_COMPASS: f64 = 0.2;
+/// On open floor, with little else to go by, the frame follows such a compass where iron bends it:
+/// iron stays put, so it bends the teacher's frame and the follower's alike. The frame may then
+/// turn by this much in a metre, and only this share of the bend is kept out of it.
+const FOLLOWING: (f64, f64) = (0.04, 0.2);
 /// The pose is declared exact every so many metres; see [`Reckoning::settle`].
 const SETTLE_EVERY: f64 = 2.0;
 /// How far a builder and a marker's tape leave a wall from square, in radians.
@@ -80,6 +86,8 @@ pub(super) struct Reckoning {
     anchors: [Option<Anchor>; ANCHORS],
     knows_walls: bool,
     settled_at: f64,
+    /// The yaw by the wheels and the gyro alone, which the compass is judged against.
+    counted_yaw: f64,
 }
 
 impl Default for Reckoning {
@@ -99,6 +107,7 @@ impl Default for Reckoning {
             anchors,
             knows_walls: false,
             settled_at: 0.0,
+            counted_yaw: 0.0,
         }
     }
 }
@@ -116,6 +125,11 @@ impl Reckoning {
 
     pub fn pose(&self) -> Pose {
         Pose::new(self.belief.mean[X], self.belief.mean[Y], wrap_angle(self.belief.mean[YAW]))
+    }
+
+    /// True metres for each that the wheels count, and the variance of that.
+    pub fn scale(&self) -> (f64, f64) {
+        (self.belief.mean[SCALE], self.belief.variance(SCALE))
     }
 
     pub fn delay(&self) -> f64 {
@@ -136,7 +150,7 @@ impl Reckoning {
         )
     }
 
-    pub fn predict(&mut self, motion: &Motion) {
+    pub fn predict(&mut self, motion: &Motion, indoors: bool) {
         if motion.has_gyro && !std::mem::replace(&mut self.has_gyro, true) {
             let innovation = 1.0 - self.belief.mean[TURN_SCALE];
             self.belief.update(&[(TURN_SCALE, 1.0)], innovation, BY_GYRO.turn_scale.powi(2));
@@ -149,6 +163,7 @@ impl Reckoning {
         belief.mean[X] += moved.x;
         belief.mean[Y] += moved.y;
         belief.mean[YAW] += turn;
+        self.counted_yaw += turn;
         belief.couple(X, &[(YAW, -moved.y), (SCALE, counted.x)]);
         belief.couple(Y, &[(YAW, moved.x), (SCALE, counted.y)]);
         belief.couple(YAW, &[(TURN_SCALE, motion.turn), (VEER, motion.chord.x)]);
@@ -164,25 +179,29 @@ impl Reckoning {
         }
         (self.odometer, self.turned) = (self.odometer + metres, self.turned + radians);
 
-        if let Some(sigma) = self.compass.sigma() {
+        let follows = !indoors && !self.compass.has_disagreed();
+        let (share, iron) = if follows { (FOLLOWING.1, OWN_IRON.0) } else { (1.0, OWN_IRON.1) };
+        if let Some(sigma) = self.compass.sigma().map(|sigma| sigma * share) {
+            if follows {
+                belief.add_noise(&[(YAW, 1.0)], FOLLOWING.0.powi(2) * metres);
+            }
             let kept = (-metres / BEND_LENGTH).exp();
             belief.mean[BEND] *= kept;
             belief.scale(BEND, kept);
-            belief
-                .add_noise(&[(BEND, 1.0)], sigma * sigma * (1.0 - kept * kept) + OWN_IRON.powi(2) * radians);
+            belief.add_noise(&[(BEND, 1.0)], sigma * sigma * (1.0 - kept * kept + iron * iron * radians));
         }
-        motion.compass.into_iter().for_each(|reading| self.take_compass(reading, metres));
+        motion.compass.into_iter().for_each(|reading| self.take_compass(reading, metres, share));
         if self.odometer - self.settled_at >= SETTLE_EVERY {
             self.settle();
         }
     }
 
-    fn take_compass(&mut self, reading: f64, metres: f64) {
+    fn take_compass(&mut self, reading: f64, metres: f64, share_of_bend: f64) {
         let (is_first, offset) = (self.compass.sigma().is_none(), reading - self.belief.mean[YAW]);
-        self.compass.compare(offset, metres);
+        self.compass.compare(reading - self.counted_yaw, metres);
         if is_first {
             self.belief.reset(NORTH, offset, 3.0);
-            self.belief.reset(BEND, 0.0, self.compass.sigma().unwrap_or_default());
+            self.belief.reset(BEND, 0.0, self.compass.sigma().unwrap_or_default() * share_of_bend);
         }
         let jacobian = [(YAW, 1.0), (NORTH, 1.0), (BEND, 1.0)];
         let innovation = wrap_angle(offset - self.belief.mean[NORTH] - self.belief.mean[BEND]);
@@ -310,7 +329,7 @@ mod tests {
         for tick in 1..=320 {
             let metres = f64::from(tick) * 0.025;
             let (chord, turn) = (Vector::x() * 0.025 * 1.1, 0.025 * 0.02);
-            reckoning.predict(&Motion { chord, turn, has_gyro: false, compass: compass(metres) });
+            reckoning.predict(&Motion { chord, turn, has_gyro: false, compass: compass(metres) }, true);
             if let Some(towards) = marker.map(|at| at - Point::new(metres, 0.0)) {
                 let seen = Sighting::round(2, towards.norm(), angle_of(towards), 0.1);
                 reckoning.observe(0, &seen, &Past::default(), [0.02 * seen.range, 0.005]);
