@@ -1,10 +1,12 @@
 """Teach and repeat in a building: the command, and the real nodes with rendered frames."""
 
+import math
+
 import pytest
 from rosbags.highlevel import AnyReader
 
 from support.building import MISSION, teach_and_repeat
-from support.command import rufa, rufa_json
+from support.command import ROOT, rufa, rufa_json
 
 # Its route is among the shortest.
 SHORT = 22
@@ -64,3 +66,11 @@ def test_a_bag_holds_the_whole_repeat(tmp_path):
 )
 def test_flags_that_make_no_sense_are_refused(flags, complaint):
     assert complaint in rufa("forage", *flags, status=2).stderr
+
+
+def test_a_stored_route_of_the_second_format_opens_whole():
+    trail = rufa_json("route", "show", ROOT / "test/formats" / "trail-v2.route")["trail"]
+    assert (len(trail["path"]), trail["path"][1], trail["path"][-1]) == (21, [1.175, -0.25], [16.9, 5.8])
+    assert len(trail["landmarks"]) == 10
+    assert trail["landmarks"][1] == {"id": 46, "at": [2.625, 3.25], "facing": pytest.approx(-math.pi / 2)}
+    assert (trail["goal"]["id"], trail["goal"]["at"]) == (1, [18.15, 7.15])

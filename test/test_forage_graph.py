@@ -6,7 +6,7 @@ import signal
 import pytest
 from geometry_msgs.msg import Twist
 from rosbags.highlevel import AnyReader
-from rufa_msgs.msg import Action, RoutePacket, Senses, Status
+from rufa_msgs.msg import Action, RoutePacket, Senses, SensesDetails, Status
 
 from support.command import ROOT, rufa_json
 from support.graph import seconds
@@ -62,8 +62,13 @@ def test_lock_step_gives_the_same_actions_as_one_process(graph, method):
     graph.start("forager", {"method": method, "seed": 2, "field_of_view": 1.0471975511965976})
     graph.until(lambda: graph.node.count_publishers("/actions_topic"), "the forager")
     probe = graph.publisher(Senses, "/ardans_topic")
+    details = graph.publisher(SensesDetails, "/ardans_details")
     # With every sense absent the behaviour only waits, so this shows that it is heard, and changes nothing.
-    graph.until(lambda: actions, "an answer", lambda: probe.publish(waiting_senses()))
+    graph.until(
+        lambda: len(actions) >= 3,
+        "answers",
+        lambda: (details.publish(waiting(SensesDetails)), probe.publish(waiting(Senses))),
+    )
     simulator = graph.start(
         "simulator", {"lock_step": True, "speed": 100, "seed": 2, "world": world, "result": result}
     )
@@ -89,10 +94,10 @@ def test_lock_step_gives_the_same_actions_as_one_process(graph, method):
 PROBE_TIME = 1_000_000
 
 
-def waiting_senses():
-    senses = Senses()
-    senses.header.stamp.sec = PROBE_TIME
-    return senses
+def waiting(kind):
+    message = kind()
+    message.header.stamp.sec = PROBE_TIME
+    return message
 
 
 def test_a_smaller_faster_forager_with_another_camera_drives_the_scouts_route(graph):

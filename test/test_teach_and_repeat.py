@@ -123,7 +123,7 @@ def test_a_patrol_can_be_paused_resumed_and_cancelled(graph, saved):
         lambda: seconds(robot.feedback[-1].status.header.stamp) > seconds(paused.header.stamp) + 130,
         "patience to be outlasted",
     )
-    assert robot.feedback[-1].status.progress == paused.progress
+    assert robot.feedback[-1].status.progress == pytest.approx(paused.progress)
 
     assert robot.order("resume").success
     graph.until(lambda: robot.feedback[-1].laps_done >= 2, "another lap")

@@ -103,7 +103,7 @@ pub struct DeadReckoning {
     pub pose: Pose,
     /// Whether a gyro measured the latest turn.
     pub has_gyro: bool,
-    /// Counter-clockwise from east, unfiltered, if there is a reading since the last.
+    /// Counter-clockwise from east, unfiltered, if there is a recent reading.
     pub compass: Option<f64>,
 }
 
@@ -206,6 +206,18 @@ impl Senses {
             .filter(|sonar| crate::geometry::wrap_angle(sonar.direction - direction).abs() <= spread)
             .filter_map(|sonar| sonar.range.fresh().copied())
             .min_by(f64::total_cmp)
+    }
+
+    /// The pose and the compass's heading, each untouched by the other as far as these senses allow.
+    /// A behaviour that learns its wheels' errors from the compass needs them so, since fusion hides those.
+    pub(crate) fn unfused(&self) -> Option<(Pose, Reading<f64>)> {
+        let fused = self.odometry.fresh()?.pose;
+        Some(match self.dead_reckoning {
+            Reading::Fresh { stamp, value } => {
+                (value.pose, value.compass.map_or(self.heading, |heading| Reading::new(stamp, heading)))
+            }
+            _ => (fused, self.heading),
+        })
     }
 
     /// Marks each reading that holds NaN or an impossible value as stale, so that no behaviour

@@ -8,11 +8,12 @@ use nav_lib::Senses;
 use r2r::Publisher;
 use r2r::rufa_msgs::msg;
 
-use crate::convert::{FromMessage as _, ToMessage as _, add_details, seconds};
+use crate::convert::{FromMessage as _, ToMessage as _, add_details};
 use crate::ros::{Inbox, Node, qos};
 
-/// DDS keeps no order between topics, so senses wait this long for details that they overtook.
-const PATIENCE: Duration = Duration::from_millis(60);
+/// DDS keeps no order between topics, so senses wait for details that they overtook: until the next
+/// senses come, and at most this long. A short wait would make lock step depend on the machine's load.
+const PATIENCE: Duration = Duration::from_secs(2);
 /// No more details are kept for senses that do not come.
 const BACKLOG: usize = 20;
 
@@ -68,10 +69,7 @@ impl SensesInbox {
 
         let (arrived, message) = self.waiting.front()?;
         let details = self.early.iter().rev().find(|details| details.header.stamp == message.header.stamp);
-        let is_overtaken =
-            |details: &msg::SensesDetails| seconds(&details.header.stamp) > seconds(&message.header.stamp);
-        let may_yet_come =
-            details.is_none() && self.expects_details && !self.early.back().is_some_and(is_overtaken);
+        let may_yet_come = details.is_none() && self.expects_details && self.waiting.len() == 1;
         if let Some(rest) = PATIENCE.checked_sub(arrived.elapsed()).filter(|_| may_yet_come) {
             node.wake_within(rest);
             return None;

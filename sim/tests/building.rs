@@ -117,7 +117,10 @@ fn with_no_markers_no_arrival_is_claimed() {
     for seed in 0..4 {
         let trial = Trial::teach(bare, seed, None).unwrap();
         assert!(trial.weak_stretches.iter().any(|stretch| stretch.weakness == Weakness::UnmarkedEnd));
-        assert!(matches!(trial.repeat(Kind::Plain).unwrap().findings.ending, Ending::GaveUp | Ending::TooSlow));
+        assert!(matches!(
+            trial.repeat(Kind::Plain).unwrap().findings.ending,
+            Ending::GaveUp | Ending::TooSlow
+        ));
     }
 }
 

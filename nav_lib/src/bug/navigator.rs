@@ -8,7 +8,7 @@ use super::mission::Mission;
 use super::reckoning::Reckoning;
 use crate::geometry::Point;
 use crate::setting::{self, BadSetting};
-use crate::{Action, Behaviour, Reading, Senses, Status};
+use crate::{Action, Behaviour, Senses, Status};
 
 /// The farthest goal, in metres.
 const FARTHEST_GOAL: f64 = 100_000.0;
@@ -55,14 +55,7 @@ impl Navigator {
 
     /// What the automata need of `senses`, or what is missing.
     fn view(&mut self, senses: &Senses, seconds: f64) -> Result<View, &'static str> {
-        let odometry = senses.odometry.fresh().ok_or("odometry")?;
-        // Its own filter learns the wheels' veer from the compass, which fusion's pose and heading hide.
-        let (pose, compass) = match senses.dead_reckoning {
-            Reading::Fresh { stamp, value } => {
-                (value.pose, value.compass.map_or(Reading::Absent, |heading| Reading::new(stamp, heading)))
-            }
-            _ => (odometry.pose, senses.heading),
-        };
+        let (pose, compass) = senses.unfused().ok_or("odometry")?;
         let driven = self.reckoning.update(pose, compass);
         let asked = match self.last_tick {
             Some((_, Action::Velocity(velocity))) => velocity.speed * seconds,

@@ -209,6 +209,20 @@ mod tests {
     }
 
     #[test]
+    fn a_slow_compass_is_not_lost_among_quick_wheels_but_does_not_last_for_ever() {
+        let mut bridge = Bridge::default();
+        let mut compass_at = |now: f64, reading: f64| {
+            let motion = crate::DeadReckoning::new(Default::default(), false, reading);
+            bridge.take(now, Some(now), Input::DeadReckoning(motion));
+            bridge.tick(now).dead_reckoning.fresh().unwrap().compass
+        };
+        assert_eq!(
+            [compass_at(1.0, 0.5), compass_at(1.1, f64::NAN), compass_at(1.5, f64::NAN)],
+            [Some(0.5), Some(0.5), None]
+        );
+    }
+
+    #[test]
     fn a_behaviour_is_told_who_holds_it() {
         let mut bridge = driving();
         bridge.take_teleop(1.05, Velocity::ZERO);

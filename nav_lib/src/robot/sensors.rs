@@ -120,6 +120,8 @@ pub(super) struct Sensors {
     facings: Vec<Facing>,
     odometry: Latest<Odometry>,
     dead_reckoning: Latest<DeadReckoning>,
+    /// A compass that is slower than the wheels is missing from most of their messages.
+    compass: Latest<f64>,
     heading: Latest<f64>,
     /// Each with its direction.
     sonars: BTreeMap<usize, (f64, Latest<f64>)>,
@@ -141,7 +143,10 @@ impl Sensors {
             }
             Input::Markers(_) => {}
             Input::Odometry(odometry) => self.odometry.take(now, stamp, odometry),
-            Input::DeadReckoning(motion) => self.dead_reckoning.take(now, stamp, motion),
+            Input::DeadReckoning(motion) => {
+                motion.compass.into_iter().for_each(|heading| self.compass.take(now, stamp, heading));
+                self.dead_reckoning.take(now, stamp, motion);
+            }
             Input::Heading(heading) => self.heading.take(now, stamp, heading),
             Input::Sonar { index, direction, range } => {
                 self.sonars.entry(index).or_insert((direction, Latest(None))).1.take(now, stamp, range);
@@ -164,6 +169,9 @@ impl Sensors {
         senses.facings.clone_from(&self.facings);
         senses.odometry = self.odometry.reading(now, timeouts.odometry);
         senses.dead_reckoning = self.dead_reckoning.reading(now, timeouts.odometry);
+        if let Reading::Fresh { value, .. } = &mut senses.dead_reckoning {
+            value.compass = self.compass.reading(now, timeouts.odometry).fresh().copied();
+        }
         senses.heading = self.heading.reading(now, timeouts.odometry);
         senses.sonars = self.sonars.values().map(sonar).collect();
         senses.bumper = self.bumper.reading(now, timeouts.bumper);

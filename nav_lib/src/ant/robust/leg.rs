@@ -129,6 +129,7 @@ impl Leg {
         let (wants_a_look, is_hopeless) = (self.wants_a_look(follower), self.is_hopeless(follower));
         let has_looked = follower.around.odometer() - self.looked_at < SAME_PLACE;
         let (is_lost, is_found) = (follower.locator.elsewhere_share() > LOST, follower.locator.elsewhere_share() < 0.7);
+        let is_certain = self.is_certain(follower);
         let look = State::LookAround(LookAround::new(&follower.around));
         let Follower { around, locator, pilot } = follower;
         Continue(match (std::mem::replace(&mut self.state, State::Track), goal) {
@@ -158,7 +159,7 @@ impl Leg {
             (State::Sweep { lost: true, .. }, None) if is_found => on(self.resume(follower)),
             (State::Sweep { mut sweep, lost }, None) => match sweep.step(around, pilot) {
                 Act(action)                               => (State::Sweep { sweep, lost }, action),
-                Done(()) if lost                          => return Break(self.lost(locator)),
+                Done(()) if lost || !is_certain           => return Break(self.lost(locator)),
                 Done(())                                  => return Break(Ending::GoalGone),
             },
         })
@@ -208,7 +209,7 @@ impl Leg {
             (false, true) => Break(Ending::Arrived),
             (false, false) if locator.elsewhere_share() < 0.5 => Break(self.unconfirmed(locator)),
             // Among walls, the robot may as well have been carried.
-            _ if around.indoors || !is_certain => {
+            _ if self.course.has_landmarks && (around.indoors || !is_certain) => {
                 (0..3).for_each(|_| locator.doubt_best());
                 self.search(follower, true)
             }

@@ -138,7 +138,8 @@ impl Planner {
         if senses.sonars.iter().any(|sonar| sonar.range.is_stale()) {
             return Err("a sonar");
         }
-        Ok((*senses.odometry.fresh().ok_or("odometry")?, *senses.heading.fresh().ok_or("the compass")?))
+        let (odometry, (pose, heading)) = senses.odometry.fresh().zip(senses.unfused()).ok_or("odometry")?;
+        Ok((Odometry { pose, ..*odometry }, *heading.fresh().ok_or("the compass")?))
     }
 }
 

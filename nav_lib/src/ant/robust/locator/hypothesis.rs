@@ -170,6 +170,8 @@ impl Hypothesis {
         // the follower's, so its errors in them are met as the follower turns.
         let slip: f64 = if course.frame.is_on_walls() { 0.015 } else { 0.04 };
         let drift: f64 = match (self.bent, around.north) {
+            // Indoors a compass bends a frame differently on each drive, and most of all backwards.
+            _ if around.indoors && course.frame == Frame::Compass => 0.06,
             (true, None) => 0.06,
             (true, Some(_)) => 0.03,
             _ if around.has_gyro() || around.is_held_by_compass() => 0.015,
