@@ -8,9 +8,10 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rclpy.utilities import get_rmw_implementation_identifier
-from rufa_msgs.msg import Action, Markers, Senses
+from rufa_msgs.msg import Action, Markers, Senses, Status
+from sensor_msgs.msg import Range
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
@@ -133,6 +134,31 @@ def test_teleop_overrides_and_the_emergency_stop_latches(graph):
     assert all(command == Twist() for command in commands)
     assert graph.call(Trigger, "/release_emergency_stop").success
     robot.until_moving()
+
+
+def test_a_stop_that_was_latched_before_the_launch_is_obeyed(graph):
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    graph.publisher(Bool, "/emergency_stop", latched, subscribers=0).publish(Bool(data=True))
+    robot, statuses = Driving(graph), graph.collect(Status, "/status")
+    graph.until(lambda: statuses and statuses[-1].phase == Status.PAUSED, "the scout to be told")
+    assert "emergency stop" in statuses[-1].reason
+    robot.poses_from(seconds(statuses[-1].header.stamp) + 2.0)
+    assert not moved(robot.poses[0], robot.poses[-1])
+    assert graph.call(Trigger, "/release_emergency_stop").success
+    robot.until_moving()
+
+
+def test_a_sonar_that_is_named_and_silent_from_the_start_holds_the_robot(graph):
+    bridge = graph.start("bridge", {"sonars.front_left": 0.6, "safety.action_timeout": 1000, "timeouts.sonar": 1000})
+    commands, actions = graph.collect(Twist, "/cmd_vel"), graph.publisher(Action, "/actions_topic")
+    graph.until(lambda: "(front_left)" in bridge.log, "its name", lambda: actions.publish(Action(command=Action.FORWARD)))
+    assert commands and all(command == Twist() for command in commands)
+    sonar = graph.publisher(Range, "/sonar/front_left")
+    graph.until(
+        lambda: commands[-1].linear.x > 0,
+        "a move",
+        lambda: (sonar.publish(Range(range=2.0)), actions.publish(Action(command=Action.FORWARD))),
+    )
 
 
 def test_nan_in_an_action_stops_the_wheels(graph):

@@ -131,6 +131,12 @@ def test_a_patrol_can_be_paused_resumed_and_cancelled(graph, saved):
     assert robot.done(goal.get_result_async()).status == GoalStatus.STATUS_CANCELED
     graph.until(lambda: robot.statuses[-1].phase == Status.IDLE, "the robot to rest")
 
+    goal = robot.follow("food", FollowRoute.Goal.PATROL)
+    assert goal.accepted and robot.order("cancel").success
+    assert robot.follow("food").accepted
+    ending = robot.done(goal.get_result_async())
+    assert (ending.status, ending.result.reason) == (GoalStatus.STATUS_CANCELED, "cancelled")
+
 
 def test_saved_routes_are_named_checked_and_shared_with_late_joiners(graph, saved):
     robot = Robot(graph, lock_step=True, patience=0.2)

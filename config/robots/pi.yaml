@@ -78,7 +78,8 @@ bridge:
     camera:
       x: 0.0  # ahead of the robot's centre
       post_radius: 0.125  # half the width of the boxes that carry the markers; 0 on walls
-    sonars:  # where each points, counter-clockwise from straight ahead
+    sonars:  # where each points, counter-clockwise from straight ahead; the robot stands while one is silent
+      front: 0.0
       front_left: 0.6
       front_right: -0.6
 

@@ -17,5 +17,7 @@ uint8 STALE = 4
 uint8 BUMPER = 5
 uint8 SONAR = 6
 uint8 TELEOP = 7
+uint8 STUCK_BUMPER = 8
+uint8 BLIND_REVERSE = 9
 uint8 hold
 string stale_sense  # the sense's name, when hold is STALE

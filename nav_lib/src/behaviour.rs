@@ -7,7 +7,8 @@ use crate::{Senses, Velocity};
 /// Turns what the robot senses into what it does next.
 ///
 /// While a sense that it needs is absent or stale, a behaviour answers [`Action::Stop`], counts no
-/// time against its task, and says in its [`Status`] what it is waiting for.
+/// time against its task, and says in its [`Status`] what it is waiting for. So it does while
+/// [`Senses::hold`] says that the emergency stop or a person has the wheels, and is then paused.
 pub trait Behaviour {
     /// Takes one tick's senses and gives that tick's action.
     fn step(&mut self, senses: &Senses) -> Action;
@@ -50,7 +51,7 @@ pub enum Phase {
     Idle,
     /// Under way.
     Running,
-    /// Held by its user.
+    /// Held by its user, or by a safety rule.
     Paused,
     /// Done, by its own senses. Only a simulator knows the truth.
     Succeeded,

@@ -67,6 +67,7 @@ mod senses;
 pub mod setting;
 pub mod situational;
 pub mod tiles;
+mod wait;
 
 pub use behaviour::{Action, Behaviour, Phase, Status};
 pub use camera_mount::CameraMount;

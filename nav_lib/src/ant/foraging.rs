@@ -7,8 +7,8 @@ use super::route::{Content, Route, RouteError};
 use super::sleep::Sleep;
 use super::{Method, Settings, WeakStretch, paper, robust};
 use crate::geometry::Pose;
-use crate::safety::Hold;
 use crate::setting::BadSetting;
+use crate::wait::{CompassWatch, Wait};
 use crate::{Action, Behaviour, Phase, Senses, Status};
 
 /// What a robot does of its own accord. In any role it also takes orders, when it is not busy.
@@ -32,6 +32,8 @@ pub enum Role {
 #[error("{0}")]
 pub struct Refusal(String);
 
+const NO_COMPASS: &str = "the paper's method needs a compass, and nothing is arriving on `heading`; fit one, or use the robust method";
+
 enum State {
     Sleep,
     Search(Box<dyn Errand<Discovery>>),
@@ -54,9 +56,10 @@ pub struct Foraging {
     outcome: Option<Result<(), String>>,
     laps: u32,
     paused: bool,
-    missing_sense: Option<&'static str>,
-    /// Why the bridge would obey no action, if it would not.
-    hold: Option<Hold>,
+    wait: Option<Wait>,
+    compass: CompassWatch,
+    /// Whether a route that is heard sets it off. That ends with its first task, or with `cancel`.
+    awaits_route: bool,
 }
 
 impl Behaviour for Foraging {
@@ -64,12 +67,11 @@ impl Behaviour for Foraging {
         use State::{ComeBack, Record, RepeatPath, Search, Sleep};
         use Step::{Act, Done};
 
-        self.missing_sense = self.missing_sense(senses);
-        let is_driving = !matches!(self.state, Sleep | Record(_));
-        self.hold = senses
-            .hold
-            .filter(|hold| is_driving && matches!(hold, Hold::EmergencyStop | Hold::Teleop | Hold::Stale(_)));
-        if self.paused || self.hold.is_some() || self.missing_sense.is_some() {
+        if self.compass.finds_none(senses) && self.is_by_paper() {
+            self.state = self.end(Err(NO_COMPASS.into()));
+        }
+        self.wait = self.reason_to_wait(senses);
+        if self.paused || self.wait.is_some() {
             self.watch(senses);
             return Action::Stop;
         }
@@ -105,16 +107,14 @@ impl Behaviour for Foraging {
             State::RepeatPath(errand) => ("RepeatPath", errand.states(), errand.progress()),
             State::Record(_) => ("Record", vec![], None),
         };
-        let mut status = match (&self.outcome, &self.state, self.missing_sense) {
+        let mut status = match (&self.outcome, &self.state, self.wait) {
             (Some(Ok(())), ..) => return Status::succeeded(),
             (Some(Err(reason)), ..) => return Status::failed(reason),
-            (None, State::Sleep, _) if self.role == Role::Pupil => Status::idle("waiting for an order"),
-            (None, State::Sleep, _) => Status::idle(self.sleep.reason()),
-            (None, _, Some(sense)) => Status::idle(format!("waiting for {sense}")),
+            (None, State::Sleep, _) if self.awaits_route => Status::idle(self.sleep.reason()),
+            (None, State::Sleep, _) => Status::idle("waiting for an order"),
+            (None, _, Some(wait @ Wait::Sense(_))) => wait.status(),
             _ if self.paused => Status::new(Phase::Paused),
-            _ => self.hold.map_or(Status::new(Phase::Running), |hold| {
-                Status::new(Phase::Paused).because(hold.to_string())
-            }),
+            _ => self.wait.map_or(Status::new(Phase::Running), Wait::status),
         };
         status.progress = progress;
         status.in_states(["Foraging", name].into_iter().chain(below))
@@ -143,8 +143,9 @@ impl Foraging {
             outcome: None,
             laps: 0,
             paused: false,
-            missing_sense: None,
-            hold: None,
+            wait: None,
+            compass: CompassWatch::default(),
+            awaits_route: role == Role::Forager,
         })
     }
 
@@ -199,6 +200,7 @@ impl Foraging {
     pub fn review_recording(&self) -> Result<(Route, Vec<WeakStretch>), Refusal> {
         match &self.state {
             State::Record(recorder) => recorder.route().map_err(Refusal),
+            _ if self.outcome == Some(Err(NO_COMPASS.into())) => Err(Refusal(NO_COMPASS.into())),
             _ => Err(Refusal("nothing is being recorded; start recording first".into())),
         }
     }
@@ -230,8 +232,9 @@ impl Foraging {
         Ok(())
     }
 
-    /// Drops the present task or recording.
+    /// Drops the present task or recording. From then on, only an order moves the robot.
     pub fn cancel(&mut self) {
+        self.awaits_route = false;
         (self.laps, self.state, self.outcome, self.paused) = (self.laps(), State::Sleep, None, false);
     }
 
@@ -243,17 +246,25 @@ impl Foraging {
         }
     }
 
-    fn missing_sense(&self, senses: &Senses) -> Option<&'static str> {
-        let by_paper = match (&self.state, &self.route) {
+    /// Whether the present task is of the paper's method.
+    fn is_by_paper(&self) -> bool {
+        match (&self.state, &self.route) {
+            (State::Sleep, _) => false,
             (State::RepeatPath(_), Some(route)) => route.method() == Method::Paper,
             _ => self.settings.method == Method::Paper,
-        };
+        }
+    }
+
+    fn reason_to_wait(&self, senses: &Senses) -> Option<Wait> {
+        let by_paper = self.is_by_paper();
         match self.state {
             State::Sleep => None,
-            _ if senses.sightings.fresh().is_none() => Some("the camera's sightings"),
-            _ if senses.heading.fresh().is_none() && by_paper => Some("the compass heading"),
-            _ if senses.odometry.fresh().is_none() && !by_paper => Some("odometry"),
-            _ => None,
+            _ if senses.sightings.fresh().is_none() => Some("the camera's sightings".into()),
+            _ if senses.heading.fresh().is_none() && by_paper => Some("the compass heading".into()),
+            _ if senses.odometry.fresh().is_none() && !by_paper => Some("odometry".into()),
+            // A person drives during a lesson.
+            State::Record(_) => None,
+            _ => Wait::unless_free(senses).err(),
         }
     }
 
@@ -269,8 +280,7 @@ impl Foraging {
 
     /// A route starts from home, so only a robot that has not left it wakes for one.
     fn wake_for_route(&mut self) -> State {
-        let at_home = self.role == Role::Forager && self.route.is_none();
-        self.sleep.step().filter(|_| at_home).map_or(State::Sleep, |route| self.forage(route))
+        self.sleep.step().filter(|_| self.awaits_route).map_or(State::Sleep, |route| self.forage(route))
     }
 
     /// A scout that cannot get home still shares what it found: the radio may reach.
@@ -312,7 +322,7 @@ impl Foraging {
     }
 
     fn begin(&mut self, state: State) -> State {
-        (self.outcome, self.laps) = (None, 0);
+        (self.outcome, self.laps, self.awaits_route) = (None, 0, false);
         state
     }
 
@@ -322,6 +332,7 @@ impl Foraging {
 
     fn end_after(&mut self, laps: u32, outcome: Result<(), String>) -> State {
         (self.outcome, self.laps) = (Some(outcome), laps);
+        self.paused = false;
         State::Sleep
     }
 }

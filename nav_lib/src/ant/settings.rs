@@ -59,6 +59,8 @@ pub struct Settings {
     pub patience: f64,
     /// A scout gives up after searching this long. Default 1000 s, the paper's 10,000 ticks.
     pub search_time: f64,
+    /// A follower stops once it has gone this far along a route with no landmark to confirm it. Default 100 m.
+    pub max_unconfirmed: f64,
     /// For [`Method::Paper`] and its routes.
     pub paper: PaperSettings,
 }
@@ -89,6 +91,7 @@ impl Default for Settings {
             reach: 0.5,
             patience: 120.0,
             search_time: 1000.0,
+            max_unconfirmed: 100.0,
             paper: PaperSettings::default(),
         }
     }
@@ -115,6 +118,7 @@ impl Settings {
         setting::within("reach", self.reach, 0.1, 5.0)?;
         setting::positive("patience", self.patience)?;
         setting::positive("search_time", self.search_time)?;
+        setting::positive("max_unconfirmed", self.max_unconfirmed)?;
         setting::within("paper.coast_ticks", self.paper.coast_ticks.into(), 0.0, 10_000.0)?;
         setting::within("paper.base_weight", self.paper.base_weight, 1.0 / 3.0, 1.0)?;
         setting::within("paper.threshold", self.paper.threshold, 0.0, 1.0)

@@ -8,6 +8,7 @@ use super::mission::Mission;
 use super::reckoning::Reckoning;
 use crate::geometry::Point;
 use crate::setting::{self, BadSetting};
+use crate::wait::Wait;
 use crate::{Action, Behaviour, Senses, Status};
 
 /// The farthest goal, in metres.
@@ -21,7 +22,7 @@ pub struct Navigator {
     settings: Settings,
     reckoning: Reckoning,
     mission: Option<Mission>,
-    waiting_for: Option<&'static str>,
+    waiting_for: Option<Wait>,
     last_tick: Option<(f64, Action)>,
     stalled_for: f64,
 }
@@ -54,7 +55,7 @@ impl Navigator {
     }
 
     /// What the automata need of `senses`, or what is missing.
-    fn view(&mut self, senses: &Senses, seconds: f64) -> Result<View, &'static str> {
+    fn view(&mut self, senses: &Senses, seconds: f64) -> Result<View, Wait> {
         let (pose, compass) = senses.unfused().ok_or("odometry")?;
         let driven = self.reckoning.update(pose, compass);
         let asked = match self.last_tick {
@@ -70,8 +71,9 @@ impl Navigator {
         let bumped = senses.bumper.fresh().ok_or("the bumper")?.pressed();
         let range = senses.sonar_towards(FRAC_PI_2, 0.3).ok_or("the left sonar")?;
         if self.reckoning.is_settling() && senses.heading.fresh().is_some() {
-            return Err("the compass to settle");
+            return Err("the compass to settle".into());
         }
+        Wait::unless_free(senses)?;
         Ok(View { pose: self.reckoning.pose, odometer: self.reckoning.odometer, bumped, stalled, range })
     }
 }
@@ -94,7 +96,7 @@ impl Behaviour for Navigator {
         let Some(mission) = &self.mission else { return Status::idle("waiting for a goal") };
         let status = mission.status(self.reckoning.pose.position());
         match self.waiting_for {
-            Some(sense) if !status.is_over() => Status::idle(format!("waiting for {sense}")),
+            Some(wait) if !status.is_over() => wait.status(),
             _ => status,
         }
     }

@@ -13,6 +13,8 @@ const LONGEST_STEP: f64 = 1.0;
 const STAMP_JITTER: f64 = 0.1;
 /// Slow wheels tick seldom, so the robot is at rest only after this many seconds without one.
 const SETTLING: f64 = 0.3;
+/// The m/s by which a driver's speeds may fall short of its poses, before a return to the origin is a reset.
+const RESET_SLACK: f64 = 0.3;
 /// In metres.
 const SENSOR_OFFSET: f64 = 0.1;
 
@@ -68,7 +70,17 @@ impl Wheels {
         if has_leapt {
             tally.skip::<()>(Sensor::Wheels, "a pose that leapt faster than `wheels.max_speed`");
         }
-        let (chord, turn) = if self.gives_poses && !has_leapt {
+        // However near the robot was to the origin, its speeds do not account for being back there.
+        let slack = RESET_SLACK * (stamp - then + STAMP_JITTER);
+        let is_at_origin = now.pose.position().coords.norm() <= distance.abs() + 0.01
+            && wrap_angle(now.pose.yaw).abs() <= expected_turn.abs() + 0.01;
+        let is_unexplained = shift.norm() > distance.abs() + slack
+            || wrap_angle(now.pose.yaw - before.yaw - expected_turn).abs() > 2.0 * slack;
+        let is_reset = !has_leapt && is_at_origin && is_unexplained;
+        if is_reset {
+            tally.skip::<()>(Sensor::Wheels, "a pose that was reset to the origin");
+        }
+        let (chord, turn) = if self.gives_poses && !has_leapt && !is_reset {
             let turn = wrap_angle(now.pose.yaw - before.yaw);
             let turn = turn + TAU * ((expected_turn - turn) / TAU).round();
             (rotate(shift, -before.yaw - turn / 2.0), turn)
@@ -79,5 +91,29 @@ impl Wheels {
         let has_moved = chord.norm() + turn.abs() > 1e-4 * seconds;
         self.rested = if has_moved { 0.0 } else { self.rested + seconds };
         Step { seconds, is_gap, chord, turn, at_rest: self.rested >= SETTLING }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Velocity;
+
+    fn step(from: Pose, to: Pose) -> Step {
+        let (mut wheels, velocity) = (Wheels::default(), Velocity::new(0.2, 0.0));
+        let mut take = |stamp, pose| {
+            wheels.step(stamp, Odometry { pose, velocity }, &WheelSettings::default(), &mut Tally::default())
+        };
+        take(1.0, from);
+        take(1.1, to)
+    }
+
+    #[test]
+    fn a_reset_near_the_origin_moves_nothing_but_driving_through_it_does() {
+        for from in [Pose::new(0.8, 0.0, 0.0), Pose::new(0.1, 0.1, 0.0), Pose::new(0.0, 0.01, 1.5)] {
+            let step = step(from, Pose::new(0.02, 0.0, 0.0));
+            assert!((step.chord.x - 0.02).abs() < 1e-9 && step.turn == 0.0, "{from:?}");
+        }
+        assert!((step(Pose::new(-0.03, 0.0, 0.0), Pose::default()).chord.x - 0.03).abs() < 1e-9);
     }
 }

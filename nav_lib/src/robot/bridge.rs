@@ -84,6 +84,16 @@ impl Bridge {
         self.sensors.take(now, stamp, input, &self.settings.camera);
     }
 
+    /// Has the robot stand while the sonar with this `index` is silent, even if it has never spoken.
+    pub fn require_sonar(&mut self, index: usize, direction: f64) {
+        self.sensors.require_sonar(index, direction);
+    }
+
+    /// The indices of the sonars that are stale.
+    pub fn stale_sonars(&self, now: f64) -> impl Iterator<Item = usize> {
+        self.sensors.stale_sonars(now, &self.settings.timeouts)
+    }
+
     /// Takes the behaviour's answer to the senses of the time `answers`.
     pub fn take_action(&mut self, now: f64, answers: f64, action: Action) {
         // An action is as old as the senses that it answers, however long it was on its way.
@@ -131,7 +141,8 @@ impl Bridge {
             self.safety.forget_commands();
         }
         let mut senses = self.sensors.senses(now, &self.settings.timeouts);
-        let obstacle = self.hold.filter(|hold| matches!(hold, Hold::Bumper | Hold::Sonar));
+        let obstacle =
+            self.hold.filter(|hold| matches!(hold, Hold::Bumper | Hold::Sonar | Hold::BlindReverse));
         senses.hold = self.safety.overrules(now, &senses).or(obstacle);
         self.last_tick = now;
         self.last_frame = senses.sightings.stamp().map_or(Reading::Absent, |stamp| Reading::new(stamp, ()));
@@ -206,6 +217,18 @@ mod tests {
         bridge.take(1.3, Some(1.3), Input::Odometry(Odometry::default()));
         bridge.take(1.3, Some(1.0), Input::Markers(vec![]));
         assert_eq!(bridge.tick(1.3).hold, Some(Hold::Stale("sightings")));
+    }
+
+    #[test]
+    fn a_required_sonar_that_has_never_spoken_holds_the_robot() {
+        let mut bridge = driving();
+        bridge.require_sonar(2, 0.6);
+        assert_eq!(
+            (bridge.tick(1.1).hold, bridge.stale_sonars(1.1).next()),
+            (Some(Hold::Stale("sonar")), Some(2))
+        );
+        bridge.take(1.2, None, Input::Sonar { index: 2, direction: 0.6, range: 1.0 });
+        assert_eq!(bridge.tick(1.2).hold, None);
     }
 
     #[test]

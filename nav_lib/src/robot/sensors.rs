@@ -159,10 +159,20 @@ impl Sensors {
         }
     }
 
+    pub fn require_sonar(&mut self, index: usize, direction: f64) {
+        self.sonars.entry(index).or_insert((direction, Latest(None)));
+    }
+
+    pub fn stale_sonars(&self, now: f64, timeouts: &Timeouts) -> impl Iterator<Item = usize> {
+        let ranges = self.senses(now, timeouts).sonars.into_iter().map(|sonar| sonar.range);
+        self.sonars.keys().copied().zip(ranges).filter(|(_, range)| range.is_stale()).map(|(index, _)| index)
+    }
+
     pub fn senses(&self, now: f64, timeouts: &Timeouts) -> Senses {
         let sonar = |(direction, latest): &(f64, Latest<f64>)| Sonar {
             direction: *direction,
-            range: latest.reading(now, timeouts.sonar),
+            // Only one that is required is here before it has spoken.
+            range: if latest.0.is_some() { latest.reading(now, timeouts.sonar) } else { Reading::Stale },
         };
         let mut senses = Senses::at(now);
         senses.sightings = self.sightings.reading(now, timeouts.camera);

@@ -7,6 +7,7 @@ use super::pilot::Pilot;
 use super::{Crossing, Floor, Load, Place, Plan, Refusal, Settings, Signal};
 use crate::geometry::{Pose, unit, wrap_angle};
 use crate::setting::BadSetting;
+use crate::wait::Wait;
 use crate::{Action, Behaviour, Senses, Status, Velocity};
 
 /// Between two readings of the floor, the cart may move this many tiles and still count them.
@@ -51,7 +52,7 @@ pub struct Carrier {
     delivered: u64,
     /// Why it has stopped for good, until someone steps in.
     fault: Option<String>,
-    waiting_for: Option<&'static str>,
+    waiting_for: Option<Wait>,
     last_time: Option<f64>,
     /// The stamp of the last reading of the floor, and the odometry then.
     last_reading: Option<f64>,
@@ -239,7 +240,8 @@ impl Behaviour for Carrier {
     fn step(&mut self, senses: &Senses) -> Action {
         let seconds =
             self.last_time.replace(senses.time).map_or(0.0, |then| (senses.time - then).clamp(0.0, 0.5));
-        let echoes = self.locate(senses).and_then(|()| Echoes::new(senses));
+        let echoes = self.locate(senses).and_then(|()| Echoes::new(senses)).map_err(Wait::Sense);
+        let echoes = echoes.and_then(|echoes| Wait::unless_free(senses).map(|()| echoes));
         self.waiting_for = echoes.err();
         match echoes
             .ok()
@@ -255,7 +257,8 @@ impl Behaviour for Carrier {
         let pilot = match (&self.fault, &self.pilot, self.waiting_for) {
             (Some(fault), ..) => return Status::failed(fault),
             (_, None, _) => return Status::idle("waiting to be told where it is"),
-            (.., Some(sense)) => return Status::idle(format!("waiting for {sense}")),
+            (.., Some(Wait::Held(_))) if self.job == Job::Arrived => return Status::succeeded(),
+            (.., Some(wait)) => return wait.status(),
             (_, Some(pilot), _) => pilot,
         };
         let job = match self.job {

@@ -4,6 +4,8 @@ mod sensors;
 mod sonars;
 mod wheels;
 
+use std::time::{Duration, Instant};
+
 use anyhow::Result;
 use nav_lib::Action;
 use nav_lib::robot::{self, BridgeSettings};
@@ -20,6 +22,9 @@ use sensors::Sensors;
 pub use sonars::SonarDirections;
 pub use wheels::TwistInbox;
 use wheels::Wheels;
+
+/// The bridge passes nothing on for this long, so that DDS can bring it a stop that is already latched.
+const DISCOVERY: Duration = Duration::from_millis(500);
 
 /// The bridge's parameters; docs/nodes/bridge.md explains each.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -39,8 +44,11 @@ pub struct Bridge {
     senses: SensesPublisher,
     actions: Inbox<msg::Action>,
     teleop: TwistInbox,
-    /// A reliable subscriber loses nothing, and a best-effort one hears any publisher.
-    emergency_stop: [Inbox<Bool>; 2],
+    /// A reliable subscriber loses nothing, a best-effort one hears any publisher, and a latched
+    /// one hears what was published before the launch.
+    emergency_stop: [Inbox<Bool>; 3],
+    started: Instant,
+    sonars: SonarDirections,
     release: Service<Trigger::Service>,
     wheels: Wheels,
 }
@@ -51,8 +59,13 @@ impl Program for Bridge {
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
+        let mut bridge = robot::Bridge::new(parameters.settings)?;
+        for (index, direction) in parameters.sonars.required(|name| node.is_given(name)) {
+            bridge.require_sonar(index, direction);
+        }
         Ok(Self {
-            bridge: robot::Bridge::new(parameters.settings)?,
+            bridge,
+            started: Instant::now(),
             sensors: Sensors::new(node, &parameters.sonars, parameters.sonars_as_scans)?,
             senses: SensesPublisher::new(node, "")?,
             actions: node.subscribe("actions_topic", qos::RELIABLE)?,
@@ -60,9 +73,11 @@ impl Program for Bridge {
             emergency_stop: [
                 node.subscribe("emergency_stop", qos::RELIABLE)?,
                 node.subscribe("emergency_stop", qos::SENSOR)?,
+                node.subscribe("emergency_stop", qos::LATCHED)?,
             ],
             release: node.service("release_emergency_stop")?,
             wheels: Wheels::new(node, parameters.stamped_cmd_vel)?,
+            sonars: parameters.sonars,
         })
     }
 
@@ -70,6 +85,9 @@ impl Program for Bridge {
         let now = node.now();
         self.sensors.listen(now, &mut self.bridge);
         self.take_commands(now);
+        if self.started.elapsed() < DISCOVERY {
+            return Ok(Flow::Continue);
+        }
         if self.bridge.tick_is_due(now) {
             self.senses.publish(&self.bridge.tick(now))?;
         }
@@ -90,6 +108,18 @@ impl Program for Bridge {
                 Health::error(format!("{hold}; call release_emergency_stop"))
             }
             (_, Some(mismatch), _) => Health::error(mismatch),
+            (Some(hold @ Hold::Stale("sonar")), ..) => {
+                let places: Vec<&str> =
+                    self.bridge.stale_sonars(node.now()).map(|index| self.sonars.places()[index].0).collect();
+                Health::error(format!(
+                    "stopped: {hold} ({}); check its node, raise `timeouts.sonar`, or take one that is not fitted out of `sonars`",
+                    places.join(", ")
+                ))
+            }
+            (Some(hold @ Hold::StuckBumper), ..) => Health::error(format!("stopped: {hold}")),
+            (Some(hold @ Hold::BlindReverse), ..) => {
+                Health::warning(format!("{hold}; fit one, or raise `safety.max_blind_reverse`"))
+            }
             (Some(hold @ Hold::Stale(_)), ..) => {
                 Health::error(format!("stopped: {hold}; check its node, or raise its entry in `timeouts`"))
             }

@@ -6,8 +6,8 @@ use nav_lib::geometry::wrap_angle;
 use r2r::sensor_msgs::msg::LaserScan;
 use serde::{Deserialize, Serialize};
 
-/// Where the sonar in each place points, counter-clockwise from straight ahead. A place whose
-/// topic is silent from the start has no sonar.
+/// Where the sonar in each place points, counter-clockwise from straight ahead. A place that is
+/// not named, and whose topic is silent from the start, has no sonar.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct SonarDirections {
     front: f64,
@@ -36,6 +36,15 @@ impl SonarDirections {
             ("right", right),
             ("rear", rear),
         ]
+    }
+
+    /// The index and the direction of each sonar whose parameter `is_given`. A file that gives all
+    /// six is a dump of the defaults, and says nothing of what is fitted.
+    pub(super) fn required(&self, is_given: impl Fn(&str) -> bool) -> Vec<(usize, f64)> {
+        let places = self.places().into_iter().enumerate();
+        let named = places.filter(|(_, (place, _))| is_given(&format!("sonars.{place}")));
+        let named: Vec<(usize, f64)> = named.map(|(index, (_, direction))| (index, direction)).collect();
+        if named.len() == self.places().len() { vec![] } else { named }
     }
 
     /// The name of the place that points nearest to `direction`.

@@ -226,6 +226,8 @@ mod tests {
             (Some(Hold::Bumper), Details::BUMPER as u8),
             (Some(Hold::Sonar), Details::SONAR as u8),
             (Some(Hold::Teleop), Details::TELEOP as u8),
+            (Some(Hold::StuckBumper), Details::STUCK_BUMPER as u8),
+            (Some(Hold::BlindReverse), Details::BLIND_REVERSE as u8),
         ] {
             assert_eq!((Hold::encode(hold).0, Hold::decode(code, "line")), (code, hold));
         }

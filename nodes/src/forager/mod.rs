@@ -1,5 +1,6 @@
 //! The forager node: `nav_lib::ant` with a radio, a shelf of saved routes and a user's orders.
 
+mod heard;
 mod orders;
 mod radio;
 mod shelf;

@@ -61,15 +61,15 @@ impl Orders {
         named(&mut self.delete, |name| shelf.delete(name).map(|()| format!("deleted `{name}`")));
         self.list.answer(|_| ListRoutes::Response { names: shelf.names() });
 
-        let mut cancelled = self.follow.is_cancelled();
-        trigger(&mut self.cancel, || {
-            cancelled = true;
-            Ok("cancelled")
-        });
-        if cancelled {
+        if self.follow.is_cancelled() {
             foraging.cancel();
             self.finish(false, "cancelled");
         }
+        trigger(&mut self.cancel, || {
+            foraging.cancel();
+            self.follow.cancel(FollowRoute::Result { arrived: false, reason: "cancelled".into() });
+            Ok("cancelled")
+        });
         if let Some(Err(error)) = self.follow.next_goal().map(|goal| set_off(&goal, foraging, shelf)) {
             self.finish(false, &format!("{error:#}"));
         }

@@ -7,6 +7,7 @@ use nav_lib::ant::{Foraging, MAX_PACKET_BYTES, MAX_ROUTE_BYTES, Route, RouteErro
 use r2r::Publisher;
 use r2r::rufa_msgs::msg::RoutePacket;
 
+use super::heard::{Heard, is_edition};
 use crate::ros::{Inbox, Node, qos};
 
 /// A route is sent again this often, in real time, for links that lose packets or come up late.
@@ -18,7 +19,7 @@ pub(super) struct Radio {
     receivers: [Inbox<RoutePacket>; 2],
     shared: Option<Route>,
     last_sent: Option<Instant>,
-    last_heard: Option<Route>,
+    heard: Heard,
     last_fault: Option<RouteError>,
 }
 
@@ -31,20 +32,18 @@ impl Radio {
             receivers: [node.subscribe("routes", latched)?, node.subscribe("routes", plain)?],
             shared: None,
             last_sent: None,
-            last_heard: None,
+            heard: Heard::default(),
             last_fault: None,
         })
     }
 
-    /// Passes what has arrived to `foraging`, and gives another robot's route when it is new.
+    /// Passes what has arrived to `foraging`, and gives another robot's route when it is to be kept.
     pub fn listen(&mut self, foraging: &mut Foraging) -> Option<Route> {
-        let mut new_route = None;
+        let now = Instant::now();
         for packet in self.receivers.iter_mut().flat_map(Inbox::drain) {
             match foraging.hear(&packet.data) {
-                Ok(route @ Some(_))
-                    if !is_edition(&route, &self.last_heard) && !is_edition(&route, &self.shared) =>
-                {
-                    (self.last_heard, new_route) = (route.clone(), route);
+                Ok(Some(route)) if self.shared.as_ref().is_none_or(|own| !is_edition(&route, own)) => {
+                    self.heard.take(route, now)
                 }
                 Err(fault) if self.last_fault.as_ref() != Some(&fault) => {
                     tracing::warn!("refused a route: {fault}");
@@ -53,7 +52,9 @@ impl Radio {
                 Ok(_) | Err(_) => {}
             }
         }
-        new_route.inspect(|route| tracing::info!("heard a route of {} bytes", route.to_bytes().len()))
+        self.heard
+            .change(now)
+            .inspect(|route| tracing::info!("heard a route of {} bytes", route.to_bytes().len()))
     }
 
     /// Sends `route` from now on, in place of any other.
@@ -78,9 +79,4 @@ impl Radio {
         }
         Ok(())
     }
-}
-
-/// Whether `heard` is `known`, in its own format or in that of the first release.
-fn is_edition(heard: &Option<Route>, known: &Option<Route>) -> bool {
-    heard == known || *heard == known.as_ref().and_then(Route::for_first_release)
 }

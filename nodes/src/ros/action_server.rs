@@ -1,15 +1,28 @@
 //! A ROS action that runs one goal at a time.
 
+use std::time::{Duration, Instant};
+
 use anyhow::{Context as _, Result};
-use r2r::{ActionServerCancelRequest, ActionServerGoal, ActionServerGoalRequest, WrappedActionTypeSupport};
+use r2r::action_msgs::srv::CancelGoal;
+use r2r::{
+    ActionServerCancelRequest, ActionServerGoal, ActionServerGoalRequest, Client, QosProfile,
+    WrappedActionTypeSupport,
+};
 
 use super::{Inbox, Node};
+
+/// A goal that the server cannot cancel in this time is aborted.
+const CANCEL_PATIENCE: Duration = Duration::from_secs(5);
 
 /// Accepts a goal when none is running, and refuses it otherwise. A client that vanishes is
 /// logged, and is no error.
 pub struct ActionServer<A: WrappedActionTypeSupport> {
     requests: Inbox<ActionServerGoalRequest<A>>,
     running: Option<(ActionServerGoal<A>, Inbox<ActionServerCancelRequest>)>,
+    /// Only a client can have a goal end as cancelled, so the server is a client of its own.
+    canceller: Client<CancelGoal::Service>,
+    /// The result of a goal that the server has asked itself to cancel, and when it asked.
+    cancelling: Option<(A::Result, Instant)>,
 }
 
 impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
@@ -17,13 +30,16 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
     pub fn new(node: &mut Node, name: &str) -> Result<Self> {
         let requests =
             node.ros.create_action_server::<A>(name).with_context(|| format!("cannot offer `{name}`"))?;
-        Ok(Self { requests: Inbox::new(requests), running: None })
+        let canceller =
+            node.ros.create_client(&format!("{name}/_action/cancel_goal"), QosProfile::services_default())?;
+        Ok(Self { requests: Inbox::new(requests), running: None, canceller, cancelling: None })
     }
 
     /// A goal that has just been accepted. If it cannot be done, [`finish`](Self::finish) it at
     /// once: a result can carry the reason, and a refusal cannot.
     pub fn next_goal(&mut self) -> Option<A::Goal> {
-        while let Some(request) = self.requests.take() {
+        self.finish_cancelling();
+        while let Some(request) = self.cancelling.is_none().then(|| self.requests.take()).flatten() {
             if self.running.is_some() {
                 tracing::warn!("refused a goal while another runs; cancel that one first");
                 log_failure(request.reject());
@@ -38,11 +54,32 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
 
     /// Whether a goal has been accepted and not finished.
     pub fn is_running(&self) -> bool {
-        self.running.is_some()
+        self.running.is_some() && self.cancelling.is_none()
     }
 
     /// Whether the running goal's client has cancelled it. If so, stop and [`finish`](Self::finish).
     pub fn is_cancelled(&mut self) -> bool {
+        self.cancelling.is_none() && self.accept_cancel()
+    }
+
+    /// Ends the running goal, if there is one, as cancelled, though its client has not asked.
+    pub fn cancel(&mut self, result: A::Result) {
+        let Some((handle, _)) = self.running.as_ref().filter(|_| self.cancelling.is_none()) else { return };
+        let mut request = CancelGoal::Request::default();
+        request.goal_info.goal_id.uuid = handle.uuid.as_bytes().to_vec();
+        // The answer says nothing that the request's arrival does not.
+        drop(log_failure(self.canceller.request(&request)));
+        self.cancelling = Some((result, Instant::now()));
+    }
+
+    fn finish_cancelling(&mut self) {
+        let is_due = self.cancelling.as_ref().map(|(_, asked)| asked.elapsed() > CANCEL_PATIENCE);
+        if is_due.is_some_and(|is_overdue| is_overdue || self.accept_cancel()) {
+            self.finish(false, A::Result::default());
+        }
+    }
+
+    fn accept_cancel(&mut self) -> bool {
         let Some((handle, cancels)) = &mut self.running else { return false };
         cancels.drain().into_iter().for_each(ActionServerCancelRequest::accept);
         is_cancelling(handle)
@@ -57,6 +94,8 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
 
     /// Ends the running goal, if there is one, as succeeded, cancelled or aborted.
     pub fn finish(&mut self, success: bool, result: A::Result) {
+        let (success, result) =
+            self.cancelling.take().map_or((success, result), |(result, _)| (false, result));
         if let Some((mut handle, _)) = self.running.take() {
             log_failure(match (is_cancelling(&handle), success) {
                 (true, _) => handle.cancel(result),

@@ -25,6 +25,11 @@ impl Node {
         Ok(Self { ros, simulated_time: false, wait: LONGEST_WAIT })
     }
 
+    /// Whether the command line, or one of its files, sets this parameter.
+    pub fn is_given(&self, parameter: &str) -> bool {
+        self.ros.params.lock().is_ok_and(|given| given.contains_key(parameter))
+    }
+
     /// Seconds on the ROS clock: `/clock` under `use_sim_time`, where it is 0 until first heard.
     pub fn now(&self) -> f64 {
         let now = self.ros.get_ros_clock().lock().ok().and_then(|mut clock| clock.get_now().ok());

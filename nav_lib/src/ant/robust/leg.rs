@@ -69,12 +69,14 @@ pub(super) struct Leg {
     /// The odometer at the last look round.
     looked_at: f64,
     searches: u32,
+    /// How far along the robot was when it last had one of the route's landmarks in view.
+    confirmed_at: f64,
 }
 
 impl Leg {
     pub fn new(course: Course, lane: f64, seeks_goal: bool, around: &Surroundings) -> Self {
         let (track, looked_at) = (Track::new(lane, around), around.odometer() - SAME_PLACE);
-        Self { course, track, seeks_goal, state: State::Track, looked_at, searches: 0 }
+        Self { course, track, seeks_goal, state: State::Track, looked_at, searches: 0, confirmed_at: 0.0 }
     }
 
     /// The same leg, begun with a look round for the first landmarks.
@@ -102,6 +104,9 @@ impl Leg {
         locator.predict(moved, &self.course, around);
         for object in around.objects.take_news(around.odometer()) {
             locator.observe(&object, &self.course, around);
+        }
+        if around.objects.confirmed().any(|object| locator.landmark_of(object, &self.course).is_some()) {
+            self.confirmed_at = locator.along();
         }
         if around.indoors && locator.is_sure() && locator.sigma() < EXACT {
             around.presume_open(&Stretch { course: &self.course, locator, around }.line(-0.3, 1.5));
@@ -145,6 +150,9 @@ impl Leg {
                 Done(())                                  => on(self.after_look(follower)),
             },
             _ if is_hopeless                              => return Break(self.lost(locator)),
+            _ if locator.along() - self.confirmed_at > around.settings.max_unconfirmed => return Break(Ending::Failed(format!(
+                "no landmark has confirmed the last {:.0} m; put markers there, or raise `max_unconfirmed`", around.settings.max_unconfirmed
+            ))),
             (State::Track, None) if is_lost && has_looked => on(self.search(follower, true)?),
             (State::Track, None) if is_lost || wants_a_look => on(look),
             (State::Track, None) => match self.track.step(&self.course, locator, around, pilot) {

@@ -6,6 +6,7 @@ use super::glance::{Glance, Glances};
 use super::tracer::Tracer;
 use crate::line::Limits;
 use crate::setting::{self, BadSetting};
+use crate::wait::Wait;
 use crate::{Action, Behaviour, Senses, Status, Velocity};
 
 pub(super) const LINE_LOST: &str =
@@ -67,7 +68,7 @@ impl LineFollower {
     }
 
     fn follow(&mut self, senses: &Senses) -> Result<Velocity, Status> {
-        let glance = self.glances.take(senses).map_err(Status::idle)?;
+        let glance = self.glances.take(senses).map_err(Wait::status)?;
         let curvature =
             self.settings.pursue(&mut self.tracer, &glance).ok_or_else(|| Status::failed(LINE_LOST))?;
         self.tracer.keep_last(10);

@@ -1,6 +1,7 @@
 //! One tick's odometry and line, brought to the same moment.
 
 use crate::geometry::{Point, Pose};
+use crate::wait::Wait;
 use crate::{Odometry, Senses};
 
 /// A longer pause between two ticks counts as this many seconds.
@@ -25,12 +26,12 @@ pub(super) struct Glances {
 
 impl Glances {
     /// This tick's glance, or what the robot must wait for.
-    pub fn take(&mut self, senses: &Senses) -> Result<Glance, &'static str> {
+    pub fn take(&mut self, senses: &Senses) -> Result<Glance, Wait> {
         let last_time = self.time.replace(senses.time).unwrap_or(senses.time);
         let (&Odometry { pose, velocity }, stamp) =
-            senses.odometry.fresh().zip(senses.odometry.stamp()).ok_or("waiting for odometry")?;
-        let (line, line_stamp) =
-            senses.line.fresh().zip(senses.line.stamp()).ok_or("waiting for the line sensor")?;
+            senses.odometry.fresh().zip(senses.odometry.stamp()).ok_or("odometry")?;
+        let (line, line_stamp) = senses.line.fresh().zip(senses.line.stamp()).ok_or("the line sensor")?;
+        Wait::unless_free(senses)?;
 
         // At 1.5 m/s, a frame that is 50 ms old was taken 7 cm back.
         let pose_at = |time: f64| {

@@ -12,6 +12,7 @@ use crate::geometry::{Point, Pose, path_length};
 use crate::line::closure::Closure;
 use crate::line::{Lap, LapSettings, Limits, Rules, Track, plan_lap};
 use crate::setting::{self, BadSetting};
+use crate::wait::Wait;
 use crate::{Action, Behaviour, Senses, Status, Velocity};
 
 /// The robot looks for the end of its lap each time that it has traced this many more points.
@@ -145,7 +146,7 @@ impl LineRacer {
     /// The speeds for this tick, or why the robot must stand still.
     fn drive(&mut self, senses: &Senses) -> Result<Velocity, Status> {
         use State::{Done, Finishing, Halting, Learning, Racing};
-        let glance = self.glances.take(senses).map_err(Status::idle)?;
+        let glance = self.glances.take(senses).map_err(Wait::status)?;
         if let Some((_, localiser)) = &mut self.learnt {
             localiser.update(&glance);
         }

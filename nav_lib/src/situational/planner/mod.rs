@@ -16,6 +16,7 @@ use super::reckoning::Reckoning;
 use super::rules::{Engine, Explanation, RuleError, Rulebook};
 use super::{Closures, Map, MapError, Search};
 use crate::geometry::Point;
+use crate::wait::{CompassWatch, Wait};
 use crate::{Action, Behaviour, Odometry, Senses, Status};
 use goal::Mission;
 pub use goal::{Goal, GoalError, Settings};
@@ -50,7 +51,8 @@ pub struct Planner {
     /// The status while there is no mission.
     ending: Status,
     /// The sense that it cannot do without, and lacks.
-    lacking: Option<&'static str>,
+    lacking: Option<Wait>,
+    compass: CompassWatch,
     /// Seconds for which it has had its senses.
     clock: f64,
     last_time: Option<f64>,
@@ -78,6 +80,7 @@ impl Planner {
             visited: vec![],
             ending: Status::idle("waiting for a goal"),
             lacking: None,
+            compass: CompassWatch::default(),
             clock: 0.0,
             last_time: None,
             explanations: vec![],
@@ -133,13 +136,14 @@ impl Planner {
         self.engine.chosen("task") == Some(task)
     }
 
-    fn needed_senses(senses: &Senses) -> Result<(Odometry, f64), &'static str> {
+    fn needed_senses(senses: &Senses) -> Result<(Odometry, f64), Wait> {
         senses.sightings.fresh().ok_or("the camera")?;
         if senses.sonars.iter().any(|sonar| sonar.range.is_stale()) {
-            return Err("a sonar");
+            return Err("a sonar".into());
         }
         let (odometry, (pose, heading)) = senses.odometry.fresh().zip(senses.unfused()).ok_or("odometry")?;
-        Ok((Odometry { pose, ..*odometry }, *heading.fresh().ok_or("the compass")?))
+        let heading = *heading.fresh().ok_or("the compass")?;
+        Wait::unless_free(senses).map(|()| (Odometry { pose, ..*odometry }, heading))
     }
 }
 
@@ -149,6 +153,10 @@ impl Behaviour for Planner {
         let elapsed = self.last_time.replace(senses.time).map_or(0.0, |last| senses.time - last);
         let needed = Self::needed_senses(senses);
         self.lacking = needed.err();
+        if self.compass.finds_none(senses) && self.mission.take().is_some() {
+            self.ending =
+                Status::failed("the planner needs a compass, and nothing is arriving on `heading`; fit one");
+        }
         let Ok((odometry, heading)) = needed else { return Action::Stop };
         if (0.0..=LONGEST_TICK).contains(&elapsed) {
             self.clock += elapsed;
@@ -174,8 +182,8 @@ impl Behaviour for Planner {
 
     fn status(&self) -> Status {
         let Some(mission) = &self.mission else { return self.ending.clone() };
-        if let Some(sense) = self.lacking {
-            return Status::idle(format!("waiting for {sense}"));
+        if let Some(wait) = self.lacking {
+            return wait.status();
         }
         let context = if mission.survey.is_some() { "Explore" } else { "Route" };
         let target =

@@ -1,11 +1,22 @@
 //! The rules that stand between any command and the wheels.
 
+mod blind;
+mod hold;
+
 use std::f64::consts::{FRAC_PI_4, PI};
 
 use serde::{Deserialize, Serialize};
 
 use crate::setting::{self, BadSetting};
 use crate::{Action, Drive, Senses, Velocity};
+use blind::{Blind, is_pressed};
+pub use hold::Hold;
+use hold::stale_sense;
+
+/// Seconds from an echo to the wheels' braking: a sonar's period, and a little for the rest.
+const REACTION: f64 = 0.15;
+/// A sonar slows the robot to this many m/s, or a fifth of its top speed, before it stops it.
+const CREEP: f64 = 0.1;
 
 /// When [`Safety`] steps in.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -22,8 +33,11 @@ pub struct SafetySettings {
     pub teleop_hold: f64,
     /// The robot stops this near to what a sonar hears ahead. Default 0.03 m; 0 lets it touch.
     pub stop_distance: f64,
-    /// It begins to slow this near. Default 0.15 m. Keep it above the braking distance.
+    /// It begins to slow this near, or sooner if it could not otherwise brake in time. Default 0.15 m.
     pub slow_distance: f64,
+    /// With no rear sonar, a behaviour may reverse this far, and no farther until it has driven
+    /// forward again. Default 0.5 m.
+    pub max_blind_reverse: f64,
     /// A slower turn on the spot is raised to this, for a base whose motors would ignore it and
     /// leave the turn unfinished. Default 0 rad/s. Too high, and turns overshoot.
     pub min_turn_rate: f64,
@@ -37,6 +51,7 @@ impl Default for SafetySettings {
             teleop_hold: 2.0,
             stop_distance: 0.03,
             slow_distance: 0.15,
+            max_blind_reverse: 0.5,
             min_turn_rate: 0.0,
         }
     }
@@ -49,65 +64,9 @@ impl SafetySettings {
         setting::positive("teleop_timeout", self.teleop_timeout)?;
         setting::not_negative("teleop_hold", self.teleop_hold)?;
         setting::not_negative("min_turn_rate", self.min_turn_rate)?;
+        setting::not_negative("max_blind_reverse", self.max_blind_reverse)?;
         setting::not_negative("slow_distance", self.slow_distance)?;
         setting::within("stop_distance", self.stop_distance, 0.0, self.slow_distance)
-    }
-}
-
-/// Why the wheels are not doing what was asked.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Hold {
-    /// Latched until it is released.
-    #[error("the emergency stop is on")]
-    EmergencyStop,
-    /// No recent action or teleop command.
-    #[error("no command is arriving")]
-    NoCommand,
-    /// The command holds NaN or infinity.
-    #[error("the command is not a finite number")]
-    NotFinite,
-    /// This sense worked once, and does not now.
-    #[error("the sense `{0}` is stale")]
-    Stale(&'static str),
-    /// The bumper is pressed; backing off and turning are allowed.
-    #[error("the bumper is pressed")]
-    Bumper,
-    /// A sonar hears something in the way; backing off and turning are allowed.
-    #[error("a sonar hears something in the way")]
-    Sonar,
-    /// A person is driving, or has only just let go.
-    #[error("a person has the controls")]
-    Teleop,
-}
-
-/// The senses whose silence stops the wheels. The roads are not among them: they are told only at junctions.
-const NEEDED_SENSES: [&str; 8] =
-    ["odometry", "sightings", "heading", "sonar", "bumper", "floor", "line", "stop_line"];
-
-impl Hold {
-    /// The code and the stale sense that stand for `hold` in `rufa_msgs/SensesDetails`.
-    #[doc(hidden)]
-    pub fn encode(hold: Option<Self>) -> (u8, &'static str) {
-        match hold {
-            None => (0, ""),
-            Some(Self::EmergencyStop) => (1, ""),
-            Some(Self::NoCommand) => (2, ""),
-            Some(Self::NotFinite) => (3, ""),
-            Some(Self::Stale(sense)) => (4, sense),
-            Some(Self::Bumper) => (5, ""),
-            Some(Self::Sonar) => (6, ""),
-            Some(Self::Teleop) => (7, ""),
-        }
-    }
-
-    /// The inverse of [`Hold::encode`]. A code of a later release is taken for no hold.
-    #[doc(hidden)]
-    pub fn decode(code: u8, stale_sense: &str) -> Option<Self> {
-        use Hold::{Bumper, EmergencyStop, NoCommand, NotFinite, Sonar, Stale, Teleop};
-        let sense = NEEDED_SENSES.into_iter().find(|&sense| sense == stale_sense).unwrap_or("unknown");
-        let holds = [EmergencyStop, NoCommand, NotFinite, Stale(sense), Bumper, Sonar, Teleop];
-        holds.into_iter().find(|&hold| Self::encode(Some(hold)).0 == code)
     }
 }
 
@@ -123,6 +82,8 @@ pub struct Safety {
     action: Option<(f64, Action)>,
     teleop: Option<(f64, Velocity)>,
     last_output: Option<(f64, Velocity)>,
+    last_hold: Option<Hold>,
+    blind: Blind,
 }
 
 impl Safety {
@@ -161,22 +122,29 @@ impl Safety {
         match () {
             () if self.emergency_stop => Some(Hold::EmergencyStop),
             () if self.under_teleop(time) => Some(Hold::Teleop),
+            () if self.blind.bumper_is_stuck(senses) => Some(Hold::StuckBumper),
             () => stale_sense(senses).map(Hold::Stale),
         }
     }
 
     /// The speeds for the wheels at `time`, and why they fall short of the command, if they do.
     pub fn decide(&mut self, time: f64, senses: &Senses) -> (Velocity, Option<Hold>) {
+        let (then, before) = self.last_output.unwrap_or((time, Velocity::ZERO));
+        let was_pushing = self.last_hold == Some(Hold::Bumper);
+        self.blind.count((time - then).clamp(0.0, self.settings.action_timeout), before, was_pushing, senses);
+        if self.under_teleop(time) {
+            // A person can see what is behind.
+            self.blind.reversed = 0.0;
+        }
         let (velocity, hold) = match self.wanted(time, senses) {
             // A stop for safety is not ramped: the base brakes as hard as it can.
             Err(hold) => (Velocity::ZERO, Some(hold)),
             Ok(wanted) => {
-                let (then, before) = self.last_output.unwrap_or((time, Velocity::ZERO));
                 let ramped = self.drive.accelerate(before, wanted, (time - then).clamp(0.0, 0.2));
                 self.keep_clear(ramped, senses)
             }
         };
-        self.last_output = Some((time, velocity));
+        (self.last_output, self.last_hold) = (Some((time, velocity)), hold);
         (velocity, hold)
     }
 
@@ -201,8 +169,11 @@ impl Safety {
     /// Cuts the speed towards whatever the bumper or a sonar finds. Turning is left alone.
     fn keep_clear(&self, velocity: Velocity, senses: &Senses) -> (Velocity, Option<Hold>) {
         let at_most = |limit: f64| Velocity::new(velocity.speed.clamp(-limit, limit), velocity.turn_rate);
-        if velocity.speed > 0.0 && senses.bumper.fresh().is_some_and(|bumper| bumper.pressed()) {
+        if velocity.speed > 0.0 && is_pressed(senses) {
             return (at_most(0.0), Some(Hold::Bumper));
+        }
+        if velocity.speed < 0.0 && self.blind.reversed > self.settings.max_blind_reverse {
+            return (at_most(0.0), Some(Hold::BlindReverse));
         }
         let SafetySettings { stop_distance, slow_distance, .. } = self.settings;
         let travel = if velocity.speed < 0.0 { PI } else { 0.0 };
@@ -210,33 +181,27 @@ impl Safety {
             Some(range) if range < stop_distance && velocity.speed != 0.0 => {
                 (at_most(0.0), Some(Hold::Sonar))
             }
-            Some(range) if range < slow_distance => {
+            Some(range) => {
+                let room = (range - stop_distance).max(0.0);
+                let share = if range < slow_distance { room / (slow_distance - stop_distance) } else { 1.0 };
+                let limit = (share * self.drive.max_speed).min(self.speed_to_stop_within(room));
                 // Never quite to nothing, so that a robot allowed to touch does get there.
-                let share = ((range - stop_distance) / (slow_distance - stop_distance)).max(0.2);
-                (at_most(share * self.drive.max_speed), None)
+                (at_most(limit.max(CREEP.min(0.2 * self.drive.max_speed))), None)
             }
-            _ => (velocity, None),
+            None => (velocity, None),
         }
+    }
+
+    /// The highest speed at which the robot reacts and brakes within these metres.
+    fn speed_to_stop_within(&self, metres: f64) -> f64 {
+        let braking = self.drive.max_accel;
+        ((braking * REACTION).powi(2) + 2.0 * braking * metres).sqrt() - braking * REACTION
     }
 }
 
 /// The command, unless it is too old, or from before the clock jumped back.
 fn recent<T>(command: Option<(f64, T)>, time: f64, timeout: f64) -> Option<T> {
     command.filter(|(arrived, _)| (0.0..=timeout).contains(&(time - arrived))).map(|(_, command)| command)
-}
-
-fn stale_sense(senses: &Senses) -> Option<&'static str> {
-    let are_stale = [
-        senses.odometry.is_stale(),
-        senses.sightings.is_stale(),
-        senses.heading.is_stale(),
-        senses.sonars.iter().any(|sonar| sonar.range.is_stale()),
-        senses.bumper.is_stale(),
-        senses.floor.is_stale(),
-        senses.line.is_stale(),
-        senses.stop_line.is_stale(),
-    ];
-    NEEDED_SENSES.into_iter().zip(are_stale).find(|(_, is_stale)| *is_stale).map(|(name, _)| name)
 }
 
 #[cfg(test)]
@@ -310,8 +275,57 @@ mod tests {
         let touching =
             Senses { bumper: Reading::new(0.0, Bumper { left: true, right: false }), ..Senses::default() };
         assert_eq!(outcome(Action::Forward, &touching), (Velocity::ZERO, Some(Hold::Bumper)));
-        assert_eq!(outcome(Action::Back, &touching).0.speed, -0.25);
+        assert_eq!(outcome(Action::velocity(-0.1, 0.0), &touching).0.speed, -0.1);
         assert_eq!(outcome(Action::Left, &touching).0.turn_rate, 1.0);
+    }
+
+    /// The metres driven in a minute of `action`, and the last hold.
+    fn minute(safety: &mut Safety, action: Action, senses: impl Fn(f64) -> Senses) -> (f64, Option<Hold>) {
+        (0..600).map(|tick| f64::from(tick) / 10.0).fold((0.0, None), |(metres, _), time| {
+            safety.take_action(time, action);
+            let (velocity, hold) = safety.decide(time, &senses(metres));
+            (metres + velocity.speed / 10.0, hold)
+        })
+    }
+
+    #[test]
+    fn a_bumper_that_stays_pressed_is_named_whatever_the_behaviour_tries() {
+        let pressed =
+            |_| Senses { bumper: Reading::new(0.0, Bumper { left: true, right: true }), ..Senses::default() };
+        for action in [Action::Back, Action::Left, Action::Forward] {
+            let mut safety = Safety::default();
+            let (metres, hold) = minute(&mut safety, action, pressed);
+            assert!(metres.abs() < 0.2 && hold == Some(Hold::StuckBumper), "{action:?}: {metres}");
+            assert_eq!(outcome_after(&mut safety, 60.0), None, "it goes on once the bumper is free");
+        }
+    }
+
+    fn outcome_after(safety: &mut Safety, time: f64) -> Option<Hold> {
+        safety.take_action(time, Action::Forward);
+        safety.decide(time, &Senses::default()).1
+    }
+
+    #[test]
+    fn only_a_robot_that_looks_behind_reverses_far() {
+        let (metres, hold) = minute(&mut Safety::default(), Action::Back, |_| echo(f64::INFINITY));
+        assert!((-0.55..-0.5).contains(&metres) && hold == Some(Hold::BlindReverse), "{metres}");
+        let rear = Sonar { direction: PI, range: Reading::new(0.0, f64::INFINITY) };
+        let looking = |_| Senses { sonars: vec![rear], ..Senses::default() };
+        assert!(minute(&mut Safety::default(), Action::Back, looking).0 < -14.0);
+    }
+
+    #[test]
+    fn a_fast_robot_slows_in_time_for_its_brakes() {
+        let mut safety = Safety::default();
+        (safety.drive.max_speed, safety.drive.max_accel) = (1.0, 0.5);
+        let (mut gap, mut speed) = (6.0, 0.0_f64);
+        for time in (0..200).map(|tick| f64::from(tick) / 10.0) {
+            safety.take_action(time, Action::Forward);
+            // Its wheels slow no faster than they are said to.
+            speed = safety.decide(time, &echo(gap)).0.speed.max(speed - 0.05);
+            gap -= speed / 10.0;
+        }
+        assert!((0.0..0.04).contains(&gap), "{gap}");
     }
 
     #[test]

@@ -1,0 +1,306 @@
+//! What must hold of the whole robot, with any behaviour, through random stops, outages and orders.
+#![allow(clippy::unwrap_used)]
+
+use nav_lib::ant::{self, Foraging, Journey, Method, Role, Route};
+use nav_lib::geometry::{Point, unit};
+use nav_lib::line::{LineRacer, RaceSettings};
+use nav_lib::random::{Random, stream, uniform};
+use nav_lib::tiles::{Cart, Floor, Heading, Place};
+use nav_lib::{Behaviour, Bumper, Phase, Reading, Senses, Status, Velocity, bug};
+use rand::Rng as _;
+use rufa_sim::bug::{BugScenario, Course};
+use rufa_sim::line::{Contest, ContestSettings, generate_track};
+use rufa_sim::tiles::{Task, TileScenario};
+use rufa_sim::{MapFile, Roam, RuleFiles, Scenario, Simulation, Verdict, World, tick};
+
+const TRAIL: &[u8] = include_bytes!("../../test/formats/trail-v1.route");
+/// The wheels stand this many seconds after a mishap begins.
+const BRAKING: f64 = 1.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Mishap {
+    EmergencyStop,
+    /// A person holds the stick, at rest.
+    Teleop,
+    NoOdometry,
+    StuckBumper,
+}
+
+/// Any scenario, with a mishap laid over it. It has no time limit.
+struct Rig {
+    scenario: Box<dyn Scenario>,
+    mishap: Option<Mishap>,
+    has_bumper: bool,
+}
+
+impl Scenario for Rig {
+    fn simulation(&self) -> &Simulation {
+        self.scenario.simulation()
+    }
+
+    fn simulation_mut(&mut self) -> &mut Simulation {
+        self.scenario.simulation_mut()
+    }
+
+    fn sense(&mut self, robot: usize) -> Senses {
+        let mut senses = self.scenario.sense(robot);
+        if self.mishap == Some(Mishap::NoOdometry) {
+            senses.odometry = Reading::Absent;
+        }
+        let is_stuck = self.mishap == Some(Mishap::StuckBumper);
+        if is_stuck || !self.has_bumper {
+            senses.bumper = Reading::new(senses.time, Bumper { left: is_stuck, right: is_stuck });
+        }
+        senses
+    }
+
+    fn teleop(&mut self, _robot: usize) -> Option<Velocity> {
+        (self.mishap == Some(Mishap::Teleop)).then_some(Velocity::ZERO)
+    }
+
+    fn judge(&mut self, _statuses: &[Status]) -> Option<Verdict> {
+        None
+    }
+}
+
+/// How far the robot truly went in some stretch of time.
+#[derive(Debug, Default)]
+struct Travel {
+    /// Metres and radians together.
+    any: f64,
+    backwards: f64,
+}
+
+impl Rig {
+    fn new(scenario: impl Scenario + 'static) -> Self {
+        let has_bumper = scenario.simulation().robots[0].spec.bumper;
+        Self { scenario: Box::new(scenario), mishap: None, has_bumper }
+    }
+
+    fn run(&mut self, behaviour: &mut dyn Behaviour, seconds: f64) -> Travel {
+        let (until, mut travel) = (self.simulation().time() + seconds, Travel::default());
+        while self.simulation().time() < until {
+            let before = self.simulation().robots[0].pose();
+            tick(self, &mut [&mut *behaviour]);
+            let after = self.simulation().robots[0].pose();
+            let shift = after.position() - before.position();
+            travel.any += shift.norm() + (after.yaw - before.yaw).abs();
+            travel.backwards -= shift.dot(&unit(before.yaw)).min(0.0);
+        }
+        travel
+    }
+
+    fn set(&mut self, mishap: Option<Mishap>) {
+        let (now, was_stopped) = (self.simulation().time(), self.mishap == Some(Mishap::EmergencyStop));
+        self.mishap = mishap;
+        match mishap {
+            Some(Mishap::EmergencyStop) => self.simulation_mut().bridge(0).emergency_stop(),
+            _ if was_stopped => self.simulation_mut().bridge(0).release(now),
+            _ => {}
+        }
+    }
+}
+
+/// The behaviour's task must last for over a minute of driving.
+fn outlives_every_pause<B: Behaviour>(set_up: impl Fn(u64) -> (Rig, B)) {
+    for seed in 0..6 {
+        let ((mut rig, mut behaviour), random) = (set_up(seed), &mut stream(seed, 9));
+        for _ in 0..4 {
+            let mishap =
+                [Mishap::EmergencyStop, Mishap::Teleop, Mishap::NoOdometry][random.random_range(0..3)];
+            let moved = rig.run(&mut behaviour, uniform(random, 6.0, 12.0));
+            assert!(moved.any > 0.1, "seed {seed}: it did not go on, but says {}", behaviour.status());
+
+            rig.set(Some(mishap));
+            rig.run(&mut behaviour, BRAKING);
+            // Longer than any behaviour's patience, as often as not.
+            let moved = rig.run(&mut behaviour, [1.0, 400.0][random.random_range(0..2)]);
+            let status = behaviour.status();
+            assert_eq!(moved.any, 0.0, "seed {seed}: it moved during {mishap:?}");
+            let (phase, cause) = match mishap {
+                Mishap::EmergencyStop => (Phase::Paused, "emergency stop"),
+                Mishap::Teleop => (Phase::Paused, "a person"),
+                _ => (Phase::Idle, "odometry"),
+            };
+            assert!(
+                status.phase == phase && status.reason.contains(cause),
+                "seed {seed}, {mishap:?}: {status}"
+            );
+            rig.set(None);
+        }
+    }
+}
+
+fn stands_when_its_bumper_sticks<B: Behaviour>(set_up: impl Fn(u64) -> (Rig, B)) {
+    for seed in 0..3 {
+        let (mut rig, mut behaviour) = set_up(seed);
+        rig.run(&mut behaviour, uniform(&mut stream(seed, 9), 10.0, 20.0));
+        rig.set(Some(Mishap::StuckBumper));
+        let moved = rig.run(&mut behaviour, 40.0);
+        assert!(moved.backwards < 0.25, "seed {seed}: {moved:?}");
+        assert_eq!(rig.run(&mut behaviour, 100.0).any, 0.0, "seed {seed}");
+        let status = behaviour.status();
+        assert!(status.reason.contains("bumper") || status.phase == Phase::Failed, "seed {seed}: {status}");
+    }
+}
+
+fn holds_for<B: Behaviour>(set_up: impl Fn(u64) -> (Rig, B)) {
+    outlives_every_pause(&set_up);
+    stands_when_its_bumper_sticks(&set_up);
+}
+
+fn open_floor(seed: u64) -> Rig {
+    Rig::new(Roam::new(&World::new([400.0, 400.0], [200.0, 200.0, 0.0]), seed))
+}
+
+fn forager(role: Role) -> Foraging {
+    Foraging::new(role, ant::Settings::default(), 0).unwrap()
+}
+
+/// A straight route of this many metres with no landmark, which ends where the lesson did.
+fn blind_route(metres: f64) -> Route {
+    let (mut pupil, mut senses) = (forager(Role::Pupil), Senses::default());
+    pupil.start_recording().unwrap();
+    for step in 0..=(metres * 10.0) as u32 {
+        let (time, mut odometry) = (0.2 * f64::from(step), nav_lib::Odometry::default());
+        odometry.pose.x = 0.1 * f64::from(step);
+        (senses.time, senses.odometry, senses.sightings) =
+            (time, Reading::new(time, odometry), Reading::new(time, vec![]));
+        pupil.step(&senses);
+    }
+    pupil.finish_recording().unwrap()
+}
+
+#[test]
+fn the_scout() {
+    holds_for(|seed| (open_floor(seed), forager(Role::Scout)));
+}
+
+#[test]
+fn the_follower() {
+    holds_for(|seed| {
+        let mut follower = forager(Role::Pupil);
+        follower.follow(blind_route(40.0), Journey::Forward).unwrap();
+        (open_floor(seed), follower)
+    });
+}
+
+#[test]
+fn the_situational_planner() {
+    holds_for(|seed| {
+        let journey =
+            rufa_sim::situational::Journey::new(MapFile::example().unwrap(), Default::default(), seed)
+                .unwrap();
+        let planner = journey.planner(RuleFiles::built_in().unwrap().book(), Default::default()).unwrap();
+        (Rig::new(journey), planner)
+    });
+}
+
+#[test]
+fn the_line_racer() {
+    holds_for(|seed| {
+        let mut race = RaceSettings::default();
+        race.laps = 50;
+        let contest = Contest::new(&generate_track(seed), ContestSettings::default(), seed).unwrap();
+        (Rig::new(contest), LineRacer::new(race).unwrap())
+    });
+}
+
+#[test]
+fn the_bug_navigator() {
+    holds_for(|seed| {
+        let course = Course::new(World::new([40.0, 8.0], [1.0, 4.0, 0.0]), Point::new(39.0, 4.0));
+        let mut navigator = bug::Navigator::new(bug::Settings::default()).unwrap();
+        navigator.set_goal(course.goal_from_start()).unwrap();
+        (Rig::new(BugScenario::new(&course, &Default::default(), seed)), navigator)
+    });
+}
+
+#[test]
+fn the_tile_carrier() {
+    holds_for(|seed| {
+        let (floor, start) = (
+            Floor::new([30, 90], 0.3, Cart::default()).unwrap(),
+            Place { crossing: [3, 3], heading: Heading::North },
+        );
+        let scenario =
+            TileScenario::new(&floor, start, Task::Trip([9, 84]), Default::default(), seed).unwrap();
+        let carrier = scenario.carrier(Default::default()).unwrap();
+        (Rig::new(scenario), carrier)
+    });
+}
+
+/// Gives a random order, and says whether the robot is then under one to drive.
+fn give_order(robot: &mut Foraging, random: &mut Random, is_ordered: bool, awaits_route: &mut bool) -> bool {
+    let route = Route::from_bytes(TRAIL).unwrap();
+    match random.random_range(0..5) {
+        0 | 1 => robot.hear(TRAIL).is_ok() && std::mem::take(awaits_route) || is_ordered,
+        2 => {
+            *awaits_route &= robot.start_recording().is_err();
+            is_ordered
+        }
+        3 => {
+            robot.cancel();
+            *awaits_route = false;
+            false
+        }
+        _ => {
+            let is_taken = robot.follow(route, Journey::Forward).is_ok();
+            *awaits_route &= !is_taken;
+            is_taken || is_ordered
+        }
+    }
+}
+
+#[test]
+fn a_forager_moves_only_under_an_order_and_waits_for_a_route_only_if_one_would_move_it() {
+    for seed in 0..60 {
+        let (mut rig, mut robot, random) = (open_floor(seed), forager(Role::Forager), &mut stream(seed, 9));
+        let (mut is_ordered, mut awaits_route) = (false, true);
+        for _ in 0..6 {
+            is_ordered = give_order(&mut robot, random, is_ordered, &mut awaits_route);
+            rig.run(&mut robot, BRAKING);
+            let (moved, status) = (rig.run(&mut robot, 1.0), robot.status());
+            assert_eq!(moved.any > 0.0, is_ordered, "seed {seed}: {status}");
+            assert_eq!(status.reason == "waiting for a route", awaits_route, "seed {seed}: {status}");
+        }
+    }
+}
+
+#[test]
+fn a_route_of_kilometres_with_no_landmark_is_driven_only_so_far() {
+    let (mut rig, mut robot) = (open_floor(0), forager(Role::Forager));
+    blind_route(3000.0).packets().iter().for_each(|packet| drop(robot.hear(packet)));
+    rig.run(&mut robot, 900.0);
+    assert!((99.0..102.0).contains(&rig.simulation().robots[0].distance()));
+    assert!(robot.status().reason.contains("max_unconfirmed"), "{}", robot.status());
+}
+
+#[test]
+fn at_an_end_with_no_marker_it_stays_and_says_how_sure_it_is() {
+    let (mut rig, mut robot) = (open_floor(0), forager(Role::Pupil));
+    robot.follow(blind_route(9.0), Journey::Forward).unwrap();
+    rig.run(&mut robot, 200.0);
+    assert!((8.8..9.2).contains(&rig.simulation().robots[0].distance()));
+    assert!(robot.status().reason.contains("its end is known only to"), "{}", robot.status());
+}
+
+#[test]
+fn a_method_that_needs_a_compass_says_so_when_there_is_none() {
+    let mut settings = ant::Settings::default();
+    settings.method = Method::Paper;
+    let mut pupil = Foraging::new(Role::Pupil, settings, 0).unwrap();
+    pupil.start_recording().unwrap();
+    let mut scout = Foraging::new(Role::Scout, settings, 0).unwrap();
+    let journey =
+        rufa_sim::situational::Journey::new(MapFile::example().unwrap(), Default::default(), 0).unwrap();
+    let mut planner = journey.planner(RuleFiles::built_in().unwrap().book(), Default::default()).unwrap();
+    for behaviour in [&mut pupil as &mut dyn Behaviour, &mut scout, &mut planner] {
+        let mut rig = open_floor(0);
+        rig.simulation_mut().robots[0].spec.compass = false;
+        assert_eq!(rig.run(behaviour, 11.0).any, 0.0);
+        let status = behaviour.status();
+        assert!(status.phase == Phase::Failed && status.reason.contains("needs a compass"), "{status}");
+    }
+    assert!(pupil.recorded_route().unwrap_err().to_string().contains("needs a compass"));
+}
