@@ -149,9 +149,15 @@ def test_a_stop_that_was_latched_before_the_launch_is_obeyed(graph):
 
 
 def test_a_sonar_that_is_named_and_silent_from_the_start_holds_the_robot(graph):
-    bridge = graph.start("bridge", {"sonars.front_left": 0.6, "safety.action_timeout": 1000, "timeouts.sonar": 1000})
+    bridge = graph.start(
+        "bridge", {"sonars.front_left": 0.6, "safety.action_timeout": 1000, "timeouts.sonar": 1000}
+    )
     commands, actions = graph.collect(Twist, "/cmd_vel"), graph.publisher(Action, "/actions_topic")
-    graph.until(lambda: "(front_left)" in bridge.log, "its name", lambda: actions.publish(Action(command=Action.FORWARD)))
+    graph.until(
+        lambda: "(front_left)" in bridge.log,
+        "its name",
+        lambda: actions.publish(Action(command=Action.FORWARD)),
+    )
     assert commands and all(command == Twist() for command in commands)
     sonar = graph.publisher(Range, "/sonar/front_left")
     graph.until(

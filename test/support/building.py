@@ -17,9 +17,7 @@ def run_stage(graph, stage, seed, compass, repeat="plain"):
         "forager": {"route_folder": str(graph.folder / "routes")},
     }
     file, result = graph.folder / "robot.yaml", graph.folder / f"{stage}.json"
-    file.write_text(
-        yaml.safe_dump({node: {"ros__parameters": own} for node, own in settings.items()})
-    )
+    file.write_text(yaml.safe_dump({node: {"ros__parameters": own} for node, own in settings.items()}))
     robot = graph.launch("robot.launch.xml", robot=file, drivers="false", camera="false", use_sim_time="true")
     building = {"building.stage": stage, "building.repeat": repeat, "building.compass": compass}
     simulator = graph.start(
