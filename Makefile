@@ -3,7 +3,7 @@
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .DEFAULT_GOAL := help
-.PHONY: help setup build demo test test-data lint format bench fuzz package
+.PHONY: help setup build demo test test-data lint format bench fuzz compatibility package
 
 IN_ROS := . scripts/env.sh &&
 # One profile and one set of features for everything, so that r2r and opencv are built once.
@@ -11,7 +11,7 @@ EVERYTHING := --locked --release --workspace --all-features
 SHELL_SCRIPTS = $(shell grep -rlE '^\#(!/usr/bin/env bash| shellcheck shell=)' .ci scripts test)
 
 help: ## List the targets
-	@grep -hE '^[a-z-]+:.*##' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 12
+	@grep -hE '^[a-z-]+:.*##' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 16
 
 setup: ## Install what is missing
 	@scripts/setup/run
@@ -46,6 +46,9 @@ bench: build ## Run every benchmark that the manual quotes; DATA=folder adds tho
 
 fuzz: ## Fuzz the readers of routes, rules, maps and bags, each for SECONDS
 	scripts/fuzz $(or $(SECONDS),120)
+
+compatibility: ## Check the Rust interface against the first release
+	scripts/compatibility
 
 package: build ## Pack the nodes into out/, for a computer that has ROS 2 and OpenCV
 	$(IN_ROS) scripts/package

@@ -19,7 +19,7 @@ add_custom_target(cargo ALL
   WORKING_DIRECTORY "${checkout}"
   VERBATIM)
 
-file(GLOB sources "${PROJECT_SOURCE_DIR}/src/bin/*")
+file(GLOB sources "${checkout}/nodes/src/bin/*" "${checkout}/sim_nodes/src/bin/*")
 foreach(source IN LISTS sources)
   get_filename_component(node "${source}" NAME_WE)
   install(PROGRAMS "${CARGO_TARGET_DIR}/release/${node}" DESTINATION lib/rufa)

@@ -1,4 +1,4 @@
-"""Repeats in buildings through the real nodes, beside the same ones in one process. Only `make bench` runs it."""
+"""Repeats in buildings through the real nodes, and in one process. Only `make bench` runs it."""
 
 import itertools
 import math
@@ -50,7 +50,6 @@ def test_thirty_repeats(tmp_path):
     for column, name in [(1, "The nodes"), (2, "One process")]:
         clean = sum(pair[column][0] for pair in pairs)
         _, times, strays = zip(*(pair[column] for pair in pairs if pair[0] != "stranger"), strict=True)
-        print(
-            f"{name}: {clean} of 30 clean; {statistics.fmean(times):.0f} s and {statistics.fmean(strays):.3f} m on average"
-        )
+        means = f"{statistics.fmean(times):.0f} s and {statistics.fmean(strays):.3f} m on average"
+        print(f"{name}: {clean} of 30 clean; {means}")
     assert sum(nodes[0] != alone[0] for _, nodes, alone in pairs) <= 2

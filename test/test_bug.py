@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 from geometry_msgs.msg import PoseStamped
-from rufa_msgs.msg import Status
+from rufa_msgs.msg import Failure, Status
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
@@ -104,3 +104,15 @@ def test_a_bad_goal_or_a_cancel_stops_the_robot(graph, tmp_path):
         stop()
         graph.until(lambda: statuses[-1].reason == "waiting for a goal", "the robot to stop")
     assert "`goal` is NaN" in node.log
+
+
+def test_a_failure_is_published_once_with_its_code(graph):
+    world = write(graph.folder, goal=[2.5, 3.1])
+    failures, statuses = graph.collect(Failure, "/failure"), graph.collect(Status, "/status")
+    graph.start("bug_navigator", {"world": world, "goal_tolerance": 0.1})
+    graph.start("simulator", {"scenario": "bug", "world": world, "lock_step": True, "speed": 0})
+    graph.until(lambda: failures and statuses and statuses[-1].phase == Status.FAILED, "the failure")
+    failed = next(status for status in statuses if status.phase == Status.FAILED)
+    assert [(one.code, one.reason, one.header) for one in failures] == [
+        (Failure.NO_WAY, failed.reason, failed.header)
+    ]

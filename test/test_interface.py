@@ -28,7 +28,7 @@ def interface():
         for flag in re.findall(r"^ +(?:-\w, )?(--[a-z-]+)", text, re.MULTILINE):
             if flag not in ("--help", "--json"):
                 yield " ".join(["rufa", *words, flag])
-    for source in (ROOT / "nodes/src/bin").iterdir():
+    for source in [*(ROOT / "nodes/src/bin").iterdir(), ROOT / "sim_nodes/src/bin/simulator"]:
         text = subprocess.check_output([BINARIES / source.stem, "--help"], text=True)
         yield from (f"{source.stem} {name}" for name in re.findall(r"^  ([\w.]+):", text, re.MULTILINE))
     for file in (ROOT / "launch").glob("*.launch.xml"):

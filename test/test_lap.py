@@ -1,24 +1,12 @@
 """`rufa lap` and `rufa race`."""
 
-import importlib.util
-import json
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
+from real_data import laps
 from support.command import ROOT, rufa, rufa_json
 
 FORMATS = ROOT / "test/formats"
-# Each track's published line: its lap time at 8 m/s and 5 m/s², and its clearance from the edges.
-PUBLISHED = {
-    "Austin": (60.53, 0.117),
-    "Budapest": (55.82, 0.223),
-    "Monza": (56.57, 0.196),
-    "Oschersleben": (37.42, 0.227),
-    "Spielberg": (45.99, 0.140),
-}
 
 
 def distances(points, others):
@@ -88,43 +76,47 @@ def test_bad_flags_are_named(flags, complaint):
     assert complaint in rufa("lap", FORMATS / "track.csv", *flags, status=2).stderr
 
 
-def scored(data, track, width, tmp_path):
-    """The lap, and its time and clearance by the scorer that lies beside the data, if there is one."""
-    line, scorer = tmp_path / "line.csv", data / "../tools/lap_time.py"
-    lap = rufa_json(
-        "lap", track, "--robot-width", width, "--max-speed", 8, "--max-accel", 5, "--output", line
-    )
-    if scorer.exists() and importlib.util.find_spec("scipy"):
-        score = json.loads(subprocess.check_output([sys.executable, scorer, track, line]))
-        assert score["lap_time"] == pytest.approx(lap["lap_time"], rel=0.002)
-        assert score["clearance"] >= width / 2
-        return lap, score["lap_time"]
-    return lap, lap["lap_time"]
+def test_the_scorer_times_and_measures_a_ring():
+    angles = np.linspace(0, 2 * np.pi, 90, endpoint=False)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)])
+    assert laps.lap_time(5 * ring) == pytest.approx(2 * np.pi, rel=0.002)
+    track = np.column_stack([5 * ring, np.full(90, 2), np.full(90, 1)])
+    assert [laps.clearance(track, radius * ring) for radius in (4.25, 7.5)] == pytest.approx([0.25, -0.5])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_line_stays_on_a_road_whose_bends_are_tighter_than_it_is_wide(seed, tmp_path):
+    angles = np.linspace(0, 2 * np.pi, 400, endpoint=False)
+    phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, 2)
+    radii = 12 + 4 * np.sin(5 * angles + phases[0]) + 2 * np.sin(3 * angles + phases[1])
+    track = np.column_stack([radii * np.cos(angles), radii * np.sin(angles), np.full((400, 2), 1.2)])
+    np.savetxt(tmp_path / "track.csv", track, delimiter=",")
+    line = laps.plan(tmp_path / "track.csv", 0.4)
+    assert laps.clearance(track, line) >= 0.2 and laps.lap_time(line) < 0.9 * laps.lap_time(track[:, :2])
 
 
 @pytest.mark.data
-@pytest.mark.parametrize("name", PUBLISHED)
-def test_the_published_line_is_beaten_with_its_own_clearance(data, name, tmp_path):
-    published, clearance = PUBLISHED[name]
-    track = data / f"tracks/f1tenth/{name}/{name}_centerline.csv"
-    lap, time = scored(data, track, 2 * clearance, tmp_path)
-    assert time < published
-    # The rows are 0.4 m apart, so the nearest may be a little farther than the centre line.
-    from_centre = distances(lap["line"], np.loadtxt(track, delimiter=",")).min(axis=1)
-    assert from_centre.max() < np.hypot(1.1 - clearance, 0.3)
+@pytest.mark.parametrize(("name", "kept"), laps.CLEARANCES.items())
+def test_the_published_line_is_beaten_with_its_own_clearance(data, name, kept):
+    folder = data / "tracks/f1tenth" / name
+    track = folder / f"{name}_centerline.csv"
+    line = laps.plan(track, 2 * kept)
+    assert laps.lap_time(line) < laps.lap_time(laps.published_line(folder))
+    assert laps.clearance(np.loadtxt(track, delimiter=","), line) >= kept
 
 
 @pytest.mark.data
-def test_suzuka_is_driven_in_order_through_its_crossing(data, tmp_path):
+def test_suzuka_is_driven_in_order_through_its_crossing(data):
     track = data / "tracks/tum/tracks/Suzuka.csv"
-    lap, _ = scored(data, track, 2.0, tmp_path)
-    near = distances(np.loadtxt(track, delimiter=","), lap["line"]) < 15
+    line = laps.plan(track, 2.0)
+    assert laps.clearance(np.loadtxt(track, delimiter=","), line) >= 1.0
+    near = distances(np.loadtxt(track, delimiter=","), line) < 15
     place = 0
     for row in near:
         ahead = np.flatnonzero(row[place : place + 100])
         assert ahead.size, f"the line leaves the track after its point {place}"
         place += ahead[0]
-    assert place > len(lap["line"]) - 50
+    assert place > len(line) - 50
 
 
 @pytest.mark.data

@@ -28,15 +28,15 @@ mod bag;
 mod cdr;
 mod mcap_file;
 pub mod messages;
-mod recording;
 mod sqlite_file;
+mod storage;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod writer;
 
-pub use bag::{Bag, MAX_MESSAGE_BYTES, Record, Topic};
+pub use bag::Bag;
 pub use cdr::{DecodeError, Message};
-pub use recording::record;
+pub use storage::{MAX_MESSAGE_BYTES, Record, Topic};
 pub use survey::Survey;
 pub use writer::BagWriter;

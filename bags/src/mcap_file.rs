@@ -8,8 +8,9 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use mcap::records::op;
 
-use crate::bag::{Entry, Halt, MAX_NAME_BYTES, MAX_TOPICS, Visitor, too_large};
-use crate::{MAX_MESSAGE_BYTES, Record, Topic};
+use crate::storage::{
+    Entry, Halt, MAX_MESSAGE_BYTES, MAX_NAME_BYTES, MAX_TOPICS, Record, Topic, Visitor, too_large,
+};
 
 struct Reader<'a, E> {
     visit: Visitor<'a, E>,

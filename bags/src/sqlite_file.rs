@@ -8,8 +8,9 @@ use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags};
 
-use crate::bag::{Entry, Halt, MAX_NAME_BYTES, MAX_TOPICS, Visitor, too_large};
-use crate::{MAX_MESSAGE_BYTES, Record, Topic};
+use crate::storage::{
+    Entry, Halt, MAX_MESSAGE_BYTES, MAX_NAME_BYTES, MAX_TOPICS, Record, Topic, Visitor, too_large,
+};
 
 pub(crate) const MAGIC: &[u8] = b"SQLite format 3\0";
 

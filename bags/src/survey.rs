@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rufa_files::{FileError, unknown_name};
 
-use crate::bag::Entry;
 use crate::messages::{Odometry, PoseStamped, PoseWithCovarianceStamped};
+use crate::storage::Entry;
 use crate::{Bag, Message as _, Record, Topic};
 
 /// The types that tell where a robot is.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use nav_lib::geometry::{Point, Vector};
+use nav_lib::geometry::{Point, Vector, left_of};
 use rufa_files::write_atomically;
 use rufa_sim::camera::MARKER_SIZE;
 use rufa_sim::{CELL, Post, Solid, World};
@@ -134,7 +134,7 @@ fn marker_mesh(white: &[bool], side: usize) -> String {
             // Counter-clockwise, as seen from outside.
             for (down, across) in [(0, 0), (1, 0), (1, 1), (0, 1)] {
                 let right = (column + across) as f64 * cell - MARKER_SIZE / 2.0;
-                let at = outwards * (Post::RADIUS + 0.001) + Vector::new(-outwards.y, outwards.x) * right;
+                let at = outwards * (Post::RADIUS + 0.001) + left_of(outwards) * right;
                 lines.push(format!(
                     "v {:.5} {:.5} {:.5}",
                     at.x,

@@ -80,7 +80,7 @@ impl Output {
             lines.push(format!("Report: {}", path.display()));
         }
         if let Some(path) = &options.record {
-            rufa_bags::record(path, run)?;
+            rufa_sim::recording::record(path, run)?;
             lines.push(format!("Bag: {}", path.display()));
         }
         self.print(&Both { run, extra }, &lines.join("\n"))?;

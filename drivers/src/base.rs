@@ -20,8 +20,8 @@ const REPORT_PERIOD: f64 = 0.02;
 pub struct Readings {
     /// By the wheels.
     pub odometry: Option<Odometry>,
-    /// A sonar's place and its range: +Inf for nothing in reach, NaN for a fault (REP 117).
-    pub sonar: Option<(&'static str, f64)>,
+    /// Each sonar that has pinged, by its place, and its range: +Inf for nothing in reach, NaN for a fault (REP 117).
+    pub sonars: Vec<(&'static str, f64)>,
     /// In tesla.
     pub magnetic_field: Option<[f64; 3]>,
     /// From the MPU-6050.
@@ -30,8 +30,10 @@ pub struct Readings {
     pub bumper: Option<bool>,
     /// 0 over dark, 1 over light.
     pub floor: Option<f64>,
-    /// The line's centre, if it is under the array, and the share of the array that is over paint.
-    pub line: Option<(Option<Point>, f64)>,
+    /// Points of the line; none if it is not under the sensor.
+    pub line: Option<Vec<Point>>,
+    /// The share of the line sensor that is over paint.
+    pub stop_line: Option<f64>,
 }
 
 /// A differential-drive base and its sensors. Poll it every 10 ms.
@@ -120,7 +122,7 @@ impl Base {
 
         let mut readings = Readings::default();
         if let Some((place, range)) = self.sonars.poll(board, &edges, now)? {
-            readings.sonar = Some((place, self.unless_faulty(place, range).unwrap_or(f64::NAN)));
+            readings.sonars.push((place, self.unless_faulty(place, range).unwrap_or(f64::NAN)));
         }
         let (reported, distance, turn) = self.unreported;
         if now - reported >= 0.9 * REPORT_PERIOD {
@@ -181,8 +183,10 @@ impl Base {
         }
         let centre =
             (!dark.is_empty()).then(|| Point::new(array.ahead, dark.iter().sum::<f64>() / dark.len() as f64));
-        readings.line =
-            (!array.pins.is_empty()).then(|| (centre, dark.len() as f64 / array.pins.len() as f64));
+        if !array.pins.is_empty() {
+            readings.line = Some(centre.into_iter().collect());
+            readings.stop_line = Some(dark.len() as f64 / array.pins.len() as f64);
+        }
         Ok(())
     }
 

@@ -1,6 +1,6 @@
-//! Motors and sensors of a Raspberry Pi robot, and models of them. No ROS, and no clock.
+//! Motors and sensors of a Raspberry Pi robot. No ROS, and no clock.
 //!
-//! Every driver talks to a [`Board`]. [`LinuxBoard`] is the real one. [`ModelBoard`] has the same
+//! Every driver talks to a [`Board`]. [`LinuxBoard`] is the real one. `models` has one with the same
 //! devices as their datasheets describe them, on a simulated robot. The drivers have been run
 //! against the models only, never on hardware.
 
@@ -13,7 +13,6 @@ mod compass;
 mod encoder;
 mod gyro;
 mod linux;
-mod model;
 mod pwm;
 mod sonar;
 mod wheel;
@@ -23,4 +22,4 @@ pub use base::{Base, Readings};
 pub use board::{Board, Edge, Fault, Pin};
 pub use gyro::Motion;
 pub use linux::LinuxBoard;
-pub use model::{CompassChip, Defects, ModelBoard};
+pub use sonar::{MAX_RANGE, SPEED_OF_SOUND};

@@ -3,13 +3,14 @@
 use crate::{Board, Edge, Fault, Pin};
 
 /// At 20 °C, in m/s.
-pub(crate) const SPEED_OF_SOUND: f64 = 343.0;
+pub const SPEED_OF_SOUND: f64 = 343.0;
 /// The datasheet's reach, in metres. With nothing in it, the echo pin falls after 38 ms.
-pub(crate) const MAX_RANGE: f64 = 4.0;
+pub const MAX_RANGE: f64 = 4.0;
 /// An echo that has not ended this many seconds after its trigger never will.
 const TIMEOUT: f64 = 0.048;
 /// Seconds from one ping to the next: of any sonar, and of the same one as its datasheet asks.
-const SPACING: (f64, f64) = (0.035, 0.06);
+const BETWEEN_PINGS: f64 = 0.035;
+const BETWEEN_OWN_PINGS: f64 = 0.06;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Sonars {
@@ -60,7 +61,9 @@ impl Sonars {
         };
         self.listening &= reading.is_none();
 
-        if !self.listening && now - self.triggered >= SPACING.0.max(SPACING.1 / self.fitted.len() as f64) {
+        if !self.listening
+            && now - self.triggered >= BETWEEN_PINGS.max(BETWEEN_OWN_PINGS / self.fitted.len() as f64)
+        {
             self.current = (self.current + 1) % self.fitted.len();
             (self.triggered, self.listening, self.echo_began) = (now, true, None);
             board.pulse(self.fitted[self.current].1)?;

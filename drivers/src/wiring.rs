@@ -3,26 +3,37 @@
 
 use nav_lib::setting::{self, BadSetting};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::Pin;
 
 /// In place of a pin, for a part that is not fitted.
 pub const NONE: i32 = -1;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, SmartDefault, Serialize, Deserialize)]
 pub struct Wiring {
     pub gpio_chip: String,
     pub pwm_chip: String,
+    #[default(20_000.0)]
     pub pwm_frequency: f64,
+    #[default("/dev/i2c-1")]
     pub i2c_bus: String,
+    #[default(Wheels { diameter: 0.065, track: 0.2, ticks_per_turn: 1320.0, full_speed: 0.6, deadband: 0.15, gain: 1.0, command_timeout: 0.25 })]
     pub wheels: Wheels,
+    #[default(Motor { pwm_channel: 0, forward_pin: 20, backward_pin: 21, encoder_pins: [5, 6] })]
     pub left: Motor,
+    #[default(Motor { pwm_channel: 1, forward_pin: 19, backward_pin: 26, encoder_pins: [7, 8] })]
     pub right: Motor,
+    #[default(Sonars { front: [23, 24], front_left: [17, 27], front_right: [22, 10], left: [NONE; 2], right: [NONE; 2], rear: [NONE; 2] })]
     pub sonars: Sonars,
+    #[default(true)]
     pub compass: bool,
     pub gyro: bool,
+    #[default(4)]
     pub bumper_pin: i32,
+    #[default(NONE)]
     pub floor_pin: i32,
+    #[default(LineArray { pins: vec![], spacing: 0.012, ahead: 0.08 })]
     pub line: LineArray,
 }
 
@@ -63,41 +74,6 @@ pub struct LineArray {
     pub pins: Vec<Pin>,
     pub spacing: f64,
     pub ahead: f64,
-}
-
-impl Default for Wiring {
-    fn default() -> Self {
-        Self {
-            gpio_chip: String::new(),
-            pwm_chip: String::new(),
-            pwm_frequency: 20_000.0,
-            i2c_bus: "/dev/i2c-1".into(),
-            wheels: Wheels {
-                diameter: 0.065,
-                track: 0.2,
-                ticks_per_turn: 1320.0,
-                full_speed: 0.6,
-                deadband: 0.15,
-                gain: 1.0,
-                command_timeout: 0.25,
-            },
-            left: Motor { pwm_channel: 0, forward_pin: 20, backward_pin: 21, encoder_pins: [5, 6] },
-            right: Motor { pwm_channel: 1, forward_pin: 19, backward_pin: 26, encoder_pins: [7, 8] },
-            sonars: Sonars {
-                front: [23, 24],
-                front_left: [17, 27],
-                front_right: [22, 10],
-                left: [NONE; 2],
-                right: [NONE; 2],
-                rear: [NONE; 2],
-            },
-            compass: true,
-            gyro: false,
-            bumper_pin: 4,
-            floor_pin: NONE,
-            line: LineArray { pins: vec![], spacing: 0.012, ahead: 0.08 },
-        }
-    }
 }
 
 impl Wheels {
@@ -202,4 +178,17 @@ impl Wiring {
         pins.extend(self.line.pins.iter().map(|&pin| ("line.pins".to_owned(), pin)));
         pins
     }
+}
+
+/// The magnetometers that are sold as one board.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum CompassChip {
+    /// Honeywell's, at 0x1E.
+    Hmc5883l,
+    /// QST's, at 0x0D.
+    #[default]
+    Qmc5883l,
+    /// QST's later one, at 0x2C.
+    Qmc5883p,
 }

@@ -3,10 +3,11 @@
 //! Every table of rufa goes through [`table`] and all YAML through [`yaml`], so each accepts the
 //! same encodings and reports faults in the same way: file, line, cause and remedy.
 
-// It serves rufa's own executables, and is no part of what a release promises to keep.
+// But for what rufa_sim re-exports, it is no part of what a release promises to keep.
 #![doc(hidden)]
 
 mod error;
+pub mod formats;
 mod names;
 pub mod table;
 mod text;

@@ -11,17 +11,22 @@ use std::path::Path;
 
 use crc::{CRC_16_IBM_3740, CRC_32_ISO_HDLC, Crc};
 use nav_lib::ant::{Foraging, Role, Route, Settings};
+use nav_lib::geometry::Point;
 use nav_lib::situational::{self, Goal, Planner};
-use nav_lib::{Behaviour, Odometry, Reading, Senses};
+use nav_lib::{Action, Behaviour, Reading, Sighting};
 use rufa_bags::{Bag, messages};
+use rufa_files::formats::{MapFile, RuleFiles};
 use rufa_files::{FileError, decode_text};
-use rufa_sim::{MapFile, RuleFiles};
+use rufa_sim::{Roam, Scenario as _, World};
 use tempfile::NamedTempFile;
 
 /// Says whether the bytes were accepted.
 pub type Reader = fn(&[u8]) -> bool;
 
 pub const READERS: [(&str, Reader); 4] = [("route", route), ("rules", rules), ("map", map), ("bag", bag)];
+
+/// A minute, in which the robot looks round, sets off, and may arrive or search.
+const ROUTE_TICKS: u32 = 600;
 
 /// The bytes as a route, and as the body of one: no fuzzer would guess the checksums.
 fn route(bytes: &[u8]) -> bool {
@@ -37,7 +42,7 @@ fn route(bytes: &[u8]) -> bool {
         for packet in route.packets() {
             forager.hear(&packet).expect("its own packets");
         }
-        step(&mut forager);
+        simulate(&mut forager, &route.landmarks(), ROUTE_TICKS);
     }
     routes[0].is_ok()
 }
@@ -76,7 +81,7 @@ fn set_off(file: MapFile, rules: &RuleFiles) {
         Planner::new(file.map, rules.book(), situational::Settings::default()).expect("rules that were read");
     planner.stand_on(ends[0]).expect("a landmark of the map");
     planner.start(Goal::route(ends)).expect("landmarks of the map");
-    step(&mut planner);
+    simulate(&mut planner, &[], 5);
 }
 
 fn bag(bytes: &[u8]) -> bool {
@@ -86,24 +91,32 @@ fn bag(bytes: &[u8]) -> bool {
         assert!(track.iter().flatten().all(|number| number.is_finite()));
     }
     let outcome = bag.read(|record| {
-        let senses = record.decode::<messages::Senses>().map(|message| Senses::from(&message));
+        let senses = record.decode::<messages::Senses>().map(|message| nav_lib::Senses::from(&message));
         assert!(senses.iter().all(|senses| senses.time.is_finite()));
         Ok::<(), FileError>(())
     });
     outcome.is_ok()
 }
 
-/// A few ticks of standing still, on none of which the wheels may be asked for NaN.
-fn step(behaviour: &mut dyn Behaviour) {
-    for tick in 0..5 {
-        let mut senses = Senses::at(0.1 * f64::from(tick));
-        senses.odometry = Reading::new(senses.time, Odometry::default());
-        senses.heading = Reading::new(senses.time, 0.0);
-        senses.sightings = Reading::new(senses.time, vec![]);
-        if let nav_lib::Action::Velocity(velocity) = behaviour.step(&senses) {
-            assert!(velocity.is_finite());
-        }
+/// The robot sees those of `landmarks` that are before it. Its wheels may never be asked for NaN.
+/// Gives the metres that it drove.
+fn simulate(behaviour: &mut dyn Behaviour, landmarks: &[(u32, Point)], ticks: u32) -> f64 {
+    let mut floor = Roam::new(&World::new([100.0, 100.0], [50.0, 50.0, 0.0]), 0);
+    for _ in 0..ticks {
+        let (mut senses, pose) = (floor.perceive(0), floor.simulation().robots[0].base_odometry().pose);
+        let seen = landmarks
+            .iter()
+            .map(|&(id, at)| Sighting::round(id, (at - pose.position()).norm(), pose.bearing_to(at), 0.125));
+        senses.sightings = Reading::new(
+            senses.time,
+            seen.filter(|seen| seen.range < 3.0 && seen.bearing.abs() < 0.5).collect(),
+        );
+        let action = behaviour.step(&senses);
+        assert!(!matches!(action, Action::Velocity(velocity) if !velocity.is_finite()));
+        let velocity = floor.simulation_mut().obey(0, action);
+        floor.simulation_mut().advance(&[velocity]);
     }
+    floor.simulation().robots[0].distance()
 }
 
 fn saved(bytes: &[u8]) -> NamedTempFile {

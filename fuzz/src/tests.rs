@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use rufa_files::formats::fusion;
 use rufa_files::yaml::Document;
-use rufa_sim::{World, fusion_files};
 
 use super::*;
 
@@ -17,7 +17,7 @@ fn world(bytes: &[u8]) -> bool {
 }
 
 fn compass(bytes: &[u8]) -> bool {
-    let iron = document(bytes).and_then(|file| fusion_files::read_compass(&file));
+    let iron = document(bytes).and_then(|file| fusion::read_compass(&file));
     iron.inspect(|iron| assert!(iron.matrix.iter().chain(&iron.offset).all(|value| value.is_finite())))
         .is_ok()
 }
@@ -39,6 +39,19 @@ const SAMPLES: [(Reader, &[u8]); 10] = [
 fn every_sample_is_accepted_and_an_empty_file_is_not() {
     for (index, (reader, sample)) in SAMPLES.into_iter().enumerate() {
         assert!(reader(sample) && !reader(b""), "sample {index}");
+    }
+}
+
+#[test]
+fn a_sound_route_is_driven_for_metres() {
+    for (_, sample) in &SAMPLES[..3] {
+        let (route, mut forager) = (
+            Route::from_bytes(sample).unwrap(),
+            Foraging::new(Role::Forager, Settings::default(), 0).unwrap(),
+        );
+        route.packets().iter().for_each(|packet| drop(forager.hear(packet)));
+        let driven = simulate(&mut forager, &route.landmarks(), ROUTE_TICKS);
+        assert!(driven > 3.0, "{driven} m: {}", forager.status());
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Senses, Velocity};
+use crate::{Failure, Senses, Velocity};
 
 /// Turns what the robot senses into what it does next.
 ///
@@ -71,12 +71,14 @@ pub struct Status {
     pub reason: String,
     /// From 0 to 1, where that can be told.
     pub progress: Option<f64>,
+    /// The kind of failure, once it has given up.
+    pub failure: Option<Failure>,
 }
 
 impl Status {
     /// A status with nothing but its phase.
     pub fn new(phase: Phase) -> Self {
-        Self { phase, ..Self::default() }
+        Self { phase, failure: (phase == Phase::Failed).then_some(Failure::Other), ..Self::default() }
     }
 
     /// Waiting, for this reason.
@@ -94,7 +96,7 @@ impl Status {
         Self::new(Phase::Succeeded).with_progress(1.0)
     }
 
-    /// Given up, for this reason.
+    /// Given up, for this reason. [`Failure::because`] gives the kind too.
     pub fn failed(reason: impl Into<String>) -> Self {
         Self::new(Phase::Failed).because(reason)
     }

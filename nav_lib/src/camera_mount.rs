@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use nalgebra::{Quaternion, UnitQuaternion, Vector3};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::geometry::{Point, Pose, angle_of, unit, wrap_angle};
 use crate::setting::{self, BadSetting};
@@ -47,7 +48,7 @@ impl Marker {
 }
 
 /// Where the camera is on the robot, and what its markers are stuck to.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CameraMount {
@@ -58,13 +59,8 @@ pub struct CameraMount {
     /// Where it looks, counter-clockwise from straight ahead. Default 0.
     pub yaw: f64,
     /// Half the width of the posts that carry the markers. Default 0.125 m; 0 for markers on walls.
+    #[default(0.125)]
     pub post_radius: f64,
-}
-
-impl Default for CameraMount {
-    fn default() -> Self {
-        Self { x: 0.0, y: 0.0, yaw: 0.0, post_radius: 0.125 }
-    }
 }
 
 impl CameraMount {

@@ -1,6 +1,7 @@
 //! From actions to one robot's speeds.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::Action;
 use crate::setting::{self, BadSetting};
@@ -35,25 +36,23 @@ impl Velocity {
 }
 
 /// What one robot's wheels can do.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Drive {
     /// The top speed, and that of Forward and Back. Default 0.25 m/s.
+    #[default(0.25)]
     pub max_speed: f64,
     /// The top turn rate, and that of Left and Right. Default 1 rad/s. Too high, and a narrow
     /// camera sweeps past a landmark between two frames.
+    #[default(1.0)]
     pub max_turn_rate: f64,
     /// Default 1.25 m/s². Too high, and the wheels slip.
+    #[default(1.25)]
     pub max_accel: f64,
     /// Default 8 rad/s². Too low, and turns overshoot.
+    #[default(8.0)]
     pub max_turn_accel: f64,
-}
-
-impl Default for Drive {
-    fn default() -> Self {
-        Self { max_speed: 0.25, max_turn_rate: 1.0, max_accel: 1.25, max_turn_accel: 8.0 }
-    }
 }
 
 impl Drive {

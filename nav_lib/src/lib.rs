@@ -53,7 +53,9 @@ mod behaviour;
 pub mod bug;
 mod camera_mount;
 mod drive;
-mod estimation;
+#[doc(hidden)]
+pub mod estimation;
+mod failure;
 pub mod fusion;
 pub mod geometry;
 pub mod grid;
@@ -63,6 +65,7 @@ pub mod random;
 #[doc(hidden)]
 pub mod robot;
 pub mod safety;
+mod search;
 mod senses;
 pub mod setting;
 pub mod situational;
@@ -74,4 +77,5 @@ pub use camera_mount::CameraMount;
 #[doc(hidden)]
 pub use camera_mount::Marker;
 pub use drive::{Drive, Velocity};
+pub use failure::Failure;
 pub use senses::{Bumper, DeadReckoning, Facing, Odometry, Reading, RoadState, Senses, Sighting, Sonar};

@@ -208,15 +208,16 @@ impl Senses {
             .min_by(f64::total_cmp)
     }
 
-    /// The pose and the compass's heading, each untouched by the other as far as these senses allow.
-    /// A behaviour that learns its wheels' errors from the compass needs them so, since fusion hides those.
-    pub(crate) fn unfused(&self) -> Option<(Pose, Reading<f64>)> {
-        let fused = self.odometry.fresh()?.pose;
+    /// The odometry with its stamp, and the compass's heading, each untouched by the other as far as these
+    /// senses allow. A behaviour that learns its wheels' errors from the compass needs them so.
+    pub(crate) fn unfused(&self) -> Option<(f64, Odometry, Reading<f64>)> {
+        let Reading::Fresh { stamp, value: fused } = self.odometry else { return None };
         Some(match self.dead_reckoning {
-            Reading::Fresh { stamp, value } => {
-                (value.pose, value.compass.map_or(self.heading, |heading| Reading::new(stamp, heading)))
+            Reading::Fresh { stamp, value: DeadReckoning { pose, compass, .. } } => {
+                let heading = compass.map_or(self.heading, |heading| Reading::new(stamp, heading));
+                (stamp, Odometry { pose, ..fused }, heading)
             }
-            _ => (fused, self.heading),
+            _ => (stamp, fused, self.heading),
         })
     }
 

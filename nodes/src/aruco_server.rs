@@ -6,53 +6,39 @@ use anyhow::Result;
 use r2r::Publisher;
 use r2r::geometry_msgs::msg::{Point, Pose, Quaternion, Transform, TransformStamped, Vector3};
 use r2r::rufa_msgs::msg::{Marker as MarkerMessage, Markers};
-use r2r::sensor_msgs::msg::{CameraInfo, CompressedImage, Image};
+use r2r::sensor_msgs::msg::Image;
 use r2r::std_msgs::msg::Header;
 use r2r::tf2_msgs::msg::TFMessage;
-use rufa_vision::{Annotated, Camera, Frame, Lens, Marker, MarkerFinder, MarkerSettings, VisionError};
+use rufa_vision::{Annotated, Camera, Frame, Marker, MarkerFinder, MarkerSettings, VisionError};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
-use crate::ros::{Flow, Health, Inbox, Node, Program, qos};
-
-const RAW: &str = "camera/image_raw";
-/// A camera that has sent nothing for this long is silent.
-const SILENCE: Duration = Duration::from_secs(3);
+use crate::camera_inbox::CameraInbox;
+use crate::convert::image;
+use crate::ros::{Flow, Health, Node, Program, qos};
 
 /// The node's parameters.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     #[serde(flatten)]
     markers: MarkerSettings,
     publish_tf: bool,
     /// A marker's frame is this and its id.
+    #[default("marker_")]
     frame_prefix: String,
     debug_image: bool,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            markers: MarkerSettings::default(),
-            publish_tf: false,
-            frame_prefix: "marker_".into(),
-            debug_image: false,
-        }
-    }
 }
 
 /// The node.
 pub struct ArucoServer {
     parameters: Parameters,
     finder: MarkerFinder,
-    raw: Inbox<Image>,
-    /// Dropped once raw frames come: a driver encodes these for as long as anyone listens.
-    compressed: Option<Inbox<CompressedImage>>,
-    calibrations: Inbox<CameraInfo>,
-    calibration: Option<CameraInfo>,
+    camera: CameraInbox,
+    /// Kept for a finder with new settings.
+    calibration: Option<Result<Camera, String>>,
     markers: Publisher<Markers>,
     transforms: Publisher<TFMessage>,
     debug_images: Publisher<Image>,
-    last_frame: Instant,
     frames: u64,
     /// How many markers the last frame had and how long it took, or why it was refused.
     outcome: Result<(usize, Duration), String>,
@@ -66,40 +52,29 @@ impl Program for ArucoServer {
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
-        // As image_transport does, so that remapping the raw topic moves both.
-        let compressed = format!("{}/compressed", node.resolve(RAW));
         Ok(Self {
             finder: MarkerFinder::new(parameters.markers.clone())?,
             parameters,
             markers: node.publisher("markers", qos::RELIABLE)?,
             transforms: node.publisher("/tf", qos::RELIABLE)?,
             debug_images: node.publisher("markers/image", qos::RELIABLE.keep_last(1))?,
-            calibrations: node.subscribe("camera/camera_info", qos::NEWEST)?,
+            camera: CameraInbox::new(node)?,
             calibration: None,
-            raw: node.subscribe(RAW, qos::NEWEST)?,
-            compressed: Some(node.subscribe(&compressed, qos::NEWEST)?),
-            last_frame: Instant::now(),
             frames: 0,
             outcome: Ok((0, Duration::ZERO)),
         })
     }
 
     fn turn(&mut self, _node: &mut Node) -> Result<Flow> {
-        if let Some(calibration) = self.calibrations.latest() {
-            self.finder.offer_calibration(camera(&calibration));
-            self.calibration = Some(calibration);
+        if let Some(calibration) =
+            self.camera.calibration().map(|camera| camera.map_err(|fault| fault.to_string()))
+        {
+            self.finder
+                .offer_calibration(self.calibration.insert(calibration).clone().map_err(VisionError::Input));
         }
         let began = Instant::now();
-        let (header, frame) = if let Some(image) = self.raw.latest() {
-            self.compressed = None;
-            let Image { header, width, height, step, encoding, is_bigendian, data } = image;
-            (header, Frame::from_raw(&encoding, [width, height, step], is_bigendian != 0, &data))
-        } else if let Some(image) = self.compressed.as_mut().and_then(Inbox::latest) {
-            (image.header, Frame::decode(&image.data))
-        } else {
-            return Ok(Flow::Continue);
-        };
-        (self.last_frame, self.frames) = (began, self.frames + 1);
+        let Some((header, frame)) = self.camera.frame() else { return Ok(Flow::Continue) };
+        self.frames += 1;
         self.outcome = match frame.and_then(|frame| Ok((self.finder.find(&frame)?, frame))) {
             Ok((markers, frame)) => {
                 self.publish(header, &frame, &markers)?;
@@ -112,21 +87,18 @@ impl Program for ArucoServer {
 
     fn reconfigure(&mut self, parameters: Parameters) -> Result<()> {
         self.finder = MarkerFinder::new(parameters.markers.clone())?;
-        self.calibration.iter().for_each(|calibration| self.finder.offer_calibration(camera(calibration)));
+        self.calibration
+            .iter()
+            .cloned()
+            .for_each(|camera| self.finder.offer_calibration(camera.map_err(VisionError::Input)));
         self.parameters = parameters;
         Ok(())
     }
 
-    fn health(&self, node: &Node) -> Health {
-        let topic = node.resolve(RAW);
-        let health = match (&self.outcome, self.finder.complaint()) {
-            _ if self.last_frame.elapsed() > SILENCE => Health::warning(format!(
-                "no frames on {topic} or {topic}/compressed; start the camera, or remap {RAW}"
-            )),
-            (Err(fault), _) => Health::warning(format!("frames on {topic} are refused: {fault}")),
-            (_, Some(complaint)) => Health::warning(complaint),
-            _ => Health::ok("looking for markers"),
-        };
+    fn health(&self, _node: &Node) -> Health {
+        let trouble =
+            self.camera.trouble(self.outcome.as_ref().err()).or(self.finder.complaint().map(String::from));
+        let health = trouble.map_or_else(|| Health::ok("looking for markers"), Health::warning);
         let (markers, time) = self.outcome.clone().unwrap_or_default();
         health.with("frames", self.frames).with("markers", markers).with("frame_time", format!("{time:.1?}"))
     }
@@ -143,28 +115,11 @@ impl ArucoServer {
             }
         }
         if self.parameters.debug_image {
-            let [width, height] = frame.size().map(|side| side as u32);
-            let (encoding, data) = ("bgr8".into(), Annotated::new(frame, markers)?.bgr8()?.to_vec());
-            self.debug_images.publish(&Image {
-                header,
-                width,
-                height,
-                encoding,
-                is_bigendian: 0,
-                step: 3 * width,
-                data,
-            })?;
+            let pixels = Annotated::new(frame, markers)?.bgr8()?.to_vec();
+            self.debug_images.publish(&image(header, frame.size(), "bgr8", pixels))?;
         }
         Ok(())
     }
-}
-
-fn camera(info: &CameraInfo) -> Result<Camera, VisionError> {
-    Camera::new(
-        [info.width as usize, info.height as usize],
-        &info.k,
-        Lens::new(&info.distortion_model, &info.d)?,
-    )
 }
 
 fn message(marker: &Marker) -> MarkerMessage {

@@ -4,18 +4,19 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::Result;
-use nav_lib::{Action, Behaviour, Phase, Senses, Status};
+use nav_lib::{Action, Behaviour, Failure, Senses, Status};
 use r2r::Publisher;
 use r2r::rufa_msgs::msg;
+use rufa_bags::messages::Action as ActionMessage;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::convert::ToMessage as _;
+use crate::convert::{ToMessage as _, restamp};
 use crate::details::SensesInbox;
-use crate::ros::{self, Flow, Health, Node, Program, qos};
+use crate::ros::{self, CdrPublisher, Flow, Health, Node, Program, qos};
 
 /// A behaviour, with the topics, services and actions that are its own. The runner adds
-/// `ardans_topic`, `actions_topic` and `status`.
+/// `ardans_topic`, `actions_topic`, `status` and `failure`.
 pub trait BehaviourNode: Sized {
     /// As [`Program::NAME`].
     const NAME: &'static str;
@@ -54,13 +55,37 @@ pub fn run<B: BehaviourNode>() -> ExitCode {
     ros::run::<Runner<B>>()
 }
 
+/// Runs a behaviour that needs no goals, and no topics of its own, as this process's node. It is made
+/// by `Default`, and each field that serde sees is a ROS parameter.
+pub fn run_behaviour<B: Behaviour + Default + Serialize + DeserializeOwned>() -> ExitCode {
+    run::<Plain<B>>()
+}
+
+struct Plain<B>(B);
+
+impl<B: Behaviour + Default + Serialize + DeserializeOwned> BehaviourNode for Plain<B> {
+    const NAME: &'static str = "behaviour";
+    type Parameters = B;
+
+    fn start(_node: &mut Node, behaviour: B) -> Result<Self> {
+        Ok(Self(behaviour))
+    }
+
+    fn behaviour(&mut self) -> &mut dyn Behaviour {
+        &mut self.0
+    }
+}
+
 struct Runner<B> {
     inner: B,
     senses: SensesInbox,
-    actions: Publisher<msg::Action>,
+    actions: CdrPublisher<ActionMessage>,
+    failures: Publisher<msg::Failure>,
     statuses: Publisher<msg::Status>,
-    last_answer: Option<msg::Action>,
+    last_answer: Option<ActionMessage>,
     status: Status,
+    /// One that has yet to be published.
+    new_failure: Option<Failure>,
     last_heard: Instant,
 }
 
@@ -73,10 +98,12 @@ impl<B: BehaviourNode> Program for Runner<B> {
         Ok(Self {
             inner: B::start(node, parameters)?,
             senses: SensesInbox::new(node)?,
-            actions: node.publisher("actions_topic", qos::RELIABLE)?,
+            actions: node.cdr_publisher("actions_topic", qos::RELIABLE)?,
+            failures: node.publisher("failure", qos::RELIABLE)?,
             statuses: node.publisher("status", qos::RELIABLE)?,
             last_answer: None,
             status: Status::default(),
+            new_failure: None,
             last_heard: Instant::now(),
         })
     }
@@ -88,9 +115,15 @@ impl<B: BehaviourNode> Program for Runner<B> {
             // A simulator in lock step repeats a tick whose answer it missed. That is not a new tick.
             let answer = match self.last_answer.take() {
                 Some(answer) if answer.header.stamp == header.stamp => answer,
-                _ => msg::Action { header: header.clone(), ..self.step(&senses)?.to_message() },
+                _ => ActionMessage { header: header.clone(), ..ActionMessage::new(0.0, self.step(&senses)?) },
             };
-            self.statuses.publish(&msg::Status { header, ..self.status.to_message() })?;
+            let status =
+                msg::Status { header: restamp(&header.stamp, &header.frame_id), ..self.status.to_message() };
+            if let Some(failure) = self.new_failure.take() {
+                let (header, reason) = (status.header.clone(), status.reason.clone());
+                self.failures.publish(&msg::Failure { header, code: failure.code(), reason })?;
+            }
+            self.statuses.publish(&status)?;
             self.actions.publish(&answer)?;
             self.last_answer = Some(answer);
         }
@@ -102,19 +135,19 @@ impl<B: BehaviourNode> Program for Runner<B> {
     }
 
     fn health(&self, _node: &Node) -> Health {
-        match self.status.phase {
+        match self.status.failure {
             _ if self.last_heard.elapsed().as_secs() >= 3 => {
                 Health::warning("nothing is arriving on ardans_topic; start the bridge in this namespace")
             }
-            Phase::Failed => Health::error(&self.status),
-            _ => Health::ok(&self.status),
+            Some(failure) => Health::error(&self.status).with("code", failure.code()),
+            None => Health::ok(&self.status),
         }
     }
 
     fn stop(&mut self, _node: &mut Node) {
         // The bridge would stop on silence too, but later.
         let header = self.last_answer.take().unwrap_or_default().header;
-        self.actions.publish(&msg::Action { header, ..Action::Stop.to_message() }).ok();
+        self.actions.publish(&ActionMessage { header, ..ActionMessage::new(0.0, Action::Stop) }).ok();
         self.inner.stop();
     }
 }
@@ -132,6 +165,7 @@ impl<B: BehaviourNode> Runner<B> {
             tracing::debug!("{status}");
         }
         self.inner.after_step(senses, &status)?;
+        self.new_failure = status.failure.filter(|_| !status.same_stage(&self.status));
         self.status = status;
         Ok(action)
     }

@@ -9,7 +9,8 @@ use nav_lib::{Behaviour, Senses, Status};
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::std_msgs::msg::Float64;
 use r2r::std_srvs::srv::Trigger;
-use rufa_sim::bug::Course;
+use rufa_files::formats::world::start_and_goal;
+use rufa_files::yaml::Document;
 use serde::{Deserialize, Serialize};
 
 use crate::behaviour_node::BehaviourNode;
@@ -45,7 +46,8 @@ impl BehaviourNode for BugNavigator {
         if distance != 0.0 {
             navigator.set_goal(Point::new(distance, 0.0))?;
         } else if !world.is_empty() {
-            navigator.set_goal(Course::read(Some(Path::new(&world)))?.goal_from_start())?;
+            let (start, goal) = start_and_goal(&Document::read(Path::new(&world))?)?;
+            navigator.set_goal(start.to_local(goal))?;
         }
         Ok(Self {
             navigator,

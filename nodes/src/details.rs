@@ -5,11 +5,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use nav_lib::Senses;
-use r2r::Publisher;
-use r2r::rufa_msgs::msg;
+use rufa_bags::messages as msg;
 
-use crate::convert::{FromMessage as _, ToMessage as _, add_details};
-use crate::ros::{Inbox, Node, qos};
+use crate::ros::{CdrPublisher, Inbox, Node, qos};
 
 /// DDS keeps no order between topics, so senses wait for details that they overtook: until the next
 /// senses come, and at most this long. A short wait would make lock step depend on the machine's load.
@@ -19,23 +17,23 @@ const BACKLOG: usize = 20;
 
 /// Publishes senses, each just after its details.
 pub struct SensesPublisher {
-    senses: Publisher<msg::Senses>,
-    details: Publisher<msg::SensesDetails>,
+    senses: CdrPublisher<msg::Senses>,
+    details: CdrPublisher<msg::SensesDetails>,
 }
 
 impl SensesPublisher {
     /// `prefix` goes before both topics.
     pub fn new(node: &mut Node, prefix: &str) -> Result<Self> {
         Ok(Self {
-            details: node.publisher(&format!("{prefix}ardans_details"), qos::RELIABLE)?,
-            senses: node.publisher(&format!("{prefix}ardans_topic"), qos::RELIABLE)?,
+            details: node.cdr_publisher(&format!("{prefix}ardans_details"), qos::RELIABLE)?,
+            senses: node.cdr_publisher(&format!("{prefix}ardans_topic"), qos::RELIABLE)?,
         })
     }
 
     /// Publishes one tick.
     pub fn publish(&self, senses: &Senses) -> Result<()> {
-        self.details.publish(&senses.to_message())?;
-        Ok(self.senses.publish(&senses.to_message())?)
+        self.details.publish(&senses.into())?;
+        Ok(self.senses.publish(&senses.into())?)
     }
 }
 
@@ -53,8 +51,8 @@ impl SensesInbox {
     /// Subscribes to both topics.
     pub fn new(node: &mut Node) -> Result<Self> {
         Ok(Self {
-            details: node.subscribe("ardans_details", qos::RELIABLE)?,
-            senses: node.subscribe("ardans_topic", qos::RELIABLE)?,
+            details: node.subscribe_cdr("ardans_details", qos::RELIABLE)?,
+            senses: node.subscribe_cdr("ardans_topic", qos::RELIABLE)?,
             waiting: VecDeque::new(),
             early: VecDeque::new(),
             expects_details: false,
@@ -62,20 +60,21 @@ impl SensesInbox {
     }
 
     /// The oldest senses that need wait no longer, and their header.
-    pub fn take(&mut self, node: &mut Node) -> Option<(r2r::std_msgs::msg::Header, Senses)> {
+    pub fn take(&mut self, node: &mut Node) -> Option<(msg::Header, Senses)> {
         self.waiting.extend(self.senses.drain().into_iter().map(|senses| (Instant::now(), senses)));
         self.early.extend(self.details.drain());
         self.early.drain(..self.early.len().saturating_sub(BACKLOG));
 
         let (arrived, message) = self.waiting.front()?;
         let details = self.early.iter().rev().find(|details| details.header.stamp == message.header.stamp);
-        let may_yet_come = details.is_none() && self.expects_details && self.waiting.len() == 1;
+        let is_newest = self.waiting.iter().all(|(_, other)| other.header.stamp == message.header.stamp);
+        let may_yet_come = details.is_none() && self.expects_details && is_newest;
         if let Some(rest) = PATIENCE.checked_sub(arrived.elapsed()).filter(|_| may_yet_come) {
             node.wake_within(rest);
             return None;
         }
-        let mut senses = Senses::from_message(message);
-        details.iter().for_each(|details| add_details(&mut senses, details));
+        let mut senses = Senses::from(message);
+        details.iter().for_each(|details| details.add_to(&mut senses));
         self.expects_details = details.is_some();
         self.waiting.pop_front().map(|(_, message)| (message.header, senses))
     }

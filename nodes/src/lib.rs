@@ -1,23 +1,40 @@
-//! The ROS 2 nodes of rufa. Each binary in `src/bin` hands one [`ros::Program`] to [`ros::run`].
+//! The ROS 2 nodes that a real robot runs. Each binary in `src/bin` hands one `Program` to `ros::run`.
+//!
+//! Every release keeps [`run_behaviour`]. The rest serves rufa's own executables, and may change.
 
-// It serves rufa's own executables, and is no part of what a release promises to keep.
-#![doc(hidden)]
-
-pub mod aruco_server;
-pub mod behaviour_node;
-pub mod bridge;
-pub mod bug_navigator;
 mod camera_inbox;
+
+pub use behaviour_node::run_behaviour;
+
+#[doc(hidden)]
+pub mod aruco_server;
+#[doc(hidden)]
+pub mod behaviour_node;
+#[doc(hidden)]
+pub mod bridge;
+#[doc(hidden)]
+pub mod bug_navigator;
+#[doc(hidden)]
 pub mod check;
+#[doc(hidden)]
 pub mod convert;
-mod details;
+#[doc(hidden)]
+pub mod details;
+#[doc(hidden)]
 pub mod forager;
+#[doc(hidden)]
 pub mod fusion;
+#[doc(hidden)]
 pub mod line_detector;
+#[doc(hidden)]
 pub mod line_planner;
+#[doc(hidden)]
 pub mod player;
+#[doc(hidden)]
 pub mod robot;
+#[doc(hidden)]
 pub mod ros;
-pub mod simulator;
+#[doc(hidden)]
 pub mod situational_planner;
+#[doc(hidden)]
 pub mod tile_carrier;

@@ -6,16 +6,18 @@ use anyhow::Result;
 use nav_lib::geometry::Point;
 use nav_lib::setting;
 use r2r::Publisher;
-use r2r::geometry_msgs::msg::{Point32, Polygon, PolygonStamped};
+use r2r::geometry_msgs::msg::PolygonStamped;
 use r2r::std_msgs::msg::Header;
 use rufa_vision::{Camera, Frame, LineFinder, LineSettings, VisionError};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::camera_inbox::CameraInbox;
+use crate::convert::polygon;
 use crate::ros::{Flow, Health, Node, Program, qos};
 
 /// The node's parameters.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     #[serde(flatten)]
     line: LineSettings,
@@ -23,18 +25,8 @@ pub struct Parameters {
     calibration: String,
     /// For a camera with no calibration; 0 if it is not known.
     field_of_view: f64,
+    #[default("base_link")]
     base_frame: String,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            line: LineSettings::default(),
-            calibration: String::new(),
-            field_of_view: 0.0,
-            base_frame: "base_link".into(),
-        }
-    }
 }
 
 /// The node.
@@ -80,11 +72,7 @@ impl Program for LineDetector {
         self.outcome = match frame.and_then(|frame| self.find(&frame)) {
             Ok(points) => {
                 let header = Header { frame_id: self.parameters.base_frame.clone(), ..header };
-                let corner = |point: &Point| Point32 { x: point.x as f32, y: point.y as f32, z: 0.0 };
-                self.line.publish(&PolygonStamped {
-                    header,
-                    polygon: Polygon { points: points.iter().map(corner).collect() },
-                })?;
+                self.line.publish(&polygon(header, &points))?;
                 Ok(points.len())
             }
             Err(error) => Err(error.to_string()),

@@ -3,6 +3,7 @@
 use std::path::Path as FilePath;
 
 use anyhow::Result;
+use nav_lib::geometry::frames::map_to_odom;
 use nav_lib::geometry::{Point, Pose};
 use nav_lib::line::{LineRacer, RaceSettings};
 use nav_lib::{Behaviour, Senses, Status};
@@ -10,27 +11,23 @@ use r2r::Publisher;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path;
 use r2r::std_srvs::srv::Trigger;
-use rufa_sim::line::track_file;
+use rufa_files::formats::track as track_file;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::behaviour_node::BehaviourNode;
 use crate::convert::{ToMessage as _, header, path};
 use crate::ros::{Node, Service, qos};
 
 /// The node's parameters.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     #[serde(flatten)]
     race: RaceSettings,
     /// Where the plan is written; empty for nowhere.
     trajectory_file: String,
+    #[default("odom")]
     odom_frame: String,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self { race: RaceSettings::default(), trajectory_file: String::new(), odom_frame: "odom".into() }
-    }
 }
 
 /// The node.
@@ -98,10 +95,10 @@ impl BehaviourNode for LinePlanner {
         self.shown = Some(senses.time);
 
         let header = header(senses.time, &self.parameters.odom_frame);
-        let in_odom = |point: Point| odometry.pose.to_world(on_lap.to_local(point));
+        let lap_to_odom = map_to_odom(on_lap.into(), odometry.pose.into()).0;
+        let in_odom = |point: Point| lap_to_odom.to_world(point);
         let poses = lap.trajectory.waypoints().iter().map(|waypoint| {
-            let pose =
-                Pose::at(in_odom(waypoint.position), waypoint.heading + odometry.pose.yaw - on_lap.yaw);
+            let pose = Pose::at(in_odom(waypoint.position), waypoint.heading + lap_to_odom.yaw);
             PoseStamped { header: header.clone(), pose: pose.to_message() }
         });
         self.plan.publish(&Path { poses: poses.collect(), header: header.clone() })?;

@@ -10,6 +10,7 @@ use r2r::rosgraph_msgs::msg::Clock;
 use r2r::{Publisher, PublisherUntyped};
 use rufa_bags::{Bag, Topic};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::convert::stamp;
 use crate::ros::{Flow, Health, Node, Program, qos};
@@ -22,18 +23,13 @@ const CLOCK_INTERVAL: Duration = Duration::from_millis(25);
 const GRACE: Duration = Duration::from_secs(1);
 
 /// The node's parameters.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     bag: String,
     /// The only topics to play; it waits until each has a subscriber. Empty plays all, unasked.
     topics: Vec<String>,
+    #[default(1.0)]
     speed: f64,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self { bag: String::new(), topics: vec![], speed: 1.0 }
-    }
 }
 
 struct Message {

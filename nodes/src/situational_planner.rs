@@ -11,7 +11,7 @@ use nav_lib::{Behaviour, Phase, Senses, Status};
 use r2r::Publisher;
 use r2r::rufa_msgs::action::Navigate;
 use r2r::rufa_msgs::msg;
-use rufa_sim::situational::{MapFile, RuleFiles};
+use rufa_files::formats::{MapFile, RuleFiles};
 use serde::{Deserialize, Serialize};
 
 use crate::behaviour_node::BehaviourNode;
@@ -38,7 +38,7 @@ pub struct Parameters {
 }
 
 /// Reads a list with commas. ROS cannot give an empty list a type, so lists are passed as text.
-pub(crate) fn parse_list<T: FromStr<Err: Display>>(text: &str) -> Result<Vec<T>> {
+pub fn parse_list<T: FromStr<Err: Display>>(text: &str) -> Result<Vec<T>> {
     let items = text.split(',').map(str::trim).filter(|item| !item.is_empty());
     items.map(|item| item.parse().map_err(|error| anyhow!("cannot read `{item}`: {error}"))).collect()
 }

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-from . import headings, mrclam
+from . import headings, laps, mrclam
 from .common import ROOT
 
 
@@ -22,6 +22,7 @@ def photographs(data: Path) -> None:
 REPORTS: dict[str, Callable[[Path], None]] = {
     "markers": photographs,
     "headings": headings.report,
+    "laps": laps.report,
     "mrclam": mrclam.report,
 }
 parser = argparse.ArgumentParser(description=__doc__)

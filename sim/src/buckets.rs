@@ -1,6 +1,6 @@
 //! A grid that finds what is near a point, so that a tick's cost does not grow with the world.
 
-use nav_lib::geometry::{Point, Vector};
+use nav_lib::geometry::{self, Point, Vector};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Buckets {
@@ -15,8 +15,7 @@ pub(crate) struct Buckets {
 impl Buckets {
     /// Indexes items by their bounding boxes.
     pub fn new(bounds: &[(Point, Point)]) -> Self {
-        let whole = bounds.iter().copied().reduce(|(min, max), (low, high)| (min.inf(&low), max.sup(&high)));
-        let (origin, corner) = whole.unwrap_or_default();
+        let (origin, corner) = geometry::bounds(bounds.iter().flat_map(|&(min, max)| [min, max]));
         let (size, count) = (corner - origin, bounds.len().max(1) as f64);
         // About one item a bucket, and no bucket so small that large items fill thousands of them.
         let mean_width = bounds.iter().map(|(min, max)| (max - min).norm_squared()).sum::<f64>() / count;

@@ -1,7 +1,7 @@
 //! Renders what a level camera sees: square posts with a marker on each face, boxes, walls and
 //! other robots. All of them stand upright and are equally tall, so each column of pixels shows one.
 
-use nav_lib::geometry::{Point, Pose, Vector, unit};
+use nav_lib::geometry::{Point, Pose, Vector, left_of, unit};
 
 use crate::{CELL, Post, Simulation, Solid};
 
@@ -153,7 +153,7 @@ impl Pattern {
 fn faces_towards(post: &Post, eye: Point) -> impl Iterator<Item = (Point, Point)> {
     let outwards = [Vector::x(), Vector::y(), -Vector::x(), -Vector::y()].into_iter();
     outwards.filter(move |outwards| outwards.dot(&(eye - post.at)) > Post::RADIUS).map(|outwards| {
-        let (middle, rightwards) = (post.at + outwards * Post::RADIUS, Vector::new(-outwards.y, outwards.x));
+        let (middle, rightwards) = (post.at + outwards * Post::RADIUS, left_of(outwards));
         (middle - rightwards * Post::RADIUS, middle + rightwards * Post::RADIUS)
     })
 }

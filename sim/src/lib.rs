@@ -47,11 +47,12 @@ mod faults;
 #[doc(hidden)]
 pub mod forage;
 #[doc(hidden)]
-pub mod fusion_files;
-#[doc(hidden)]
 pub mod line;
 mod magnetism;
 mod onboard;
+#[cfg(feature = "bags")]
+#[doc(hidden)]
+pub mod recording;
 pub mod report;
 mod roam;
 mod robot;
@@ -79,11 +80,15 @@ pub use drawing::Drawing;
 pub use faults::{Errors, Faults};
 pub use roam::Roam;
 pub use robot::{Robot, RobotSpec, Sight, SonarSpec};
+#[doc(inline)]
 pub use rufa_files::FileError;
+#[doc(hidden)]
+pub use rufa_files::formats::fusion as fusion_files;
+#[doc(inline)]
+pub use rufa_files::formats::{MapFile, RuleFiles};
 pub use run::{Note, RobotRun, Run, Verdict};
 pub use scenario::{Scenario, drive, tick};
 pub use simulation::Simulation;
-pub use situational::{MapFile, RuleFiles};
 #[doc(hidden)]
 pub use solid::Solid;
 pub use world::{Object, World};

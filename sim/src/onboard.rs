@@ -7,7 +7,7 @@ use nav_lib::{Action, Marker, Reading, Senses, Sighting, Velocity};
 use crate::delay::DelayLine;
 use crate::{Post, Robot, RobotSpec, Simulation};
 
-const GRAVITY: f64 = 9.81;
+pub(crate) const GRAVITY: f64 = 9.81;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Onboard {

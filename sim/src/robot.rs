@@ -4,6 +4,7 @@ use nav_lib::geometry::{Pose, unit};
 use nav_lib::random::{Random, gaussian};
 use nav_lib::safety::SafetySettings;
 use nav_lib::{CameraMount, Drive, Odometry, Velocity};
+use smart_default::SmartDefault;
 
 use crate::delay::Delay;
 use crate::onboard::Onboard;
@@ -46,10 +47,11 @@ impl SonarSpec {
 }
 
 /// A kind of robot. The default is one cell across, with wheel encoders and no other sensor.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, SmartDefault)]
 #[non_exhaustive]
 pub struct RobotSpec {
     /// In metres.
+    #[default(CELL)]
     pub diameter: f64,
     /// What its wheels can do.
     pub drive: Drive,
@@ -79,26 +81,6 @@ pub struct RobotSpec {
     /// Whether sightings, odometry and heading reach its behaviour unfused, as in a paper's model.
     #[doc(hidden)]
     pub exact_senses: bool,
-}
-
-impl Default for RobotSpec {
-    fn default() -> Self {
-        Self {
-            diameter: CELL,
-            drive: Drive::default(),
-            sight: None,
-            sonars: vec![],
-            compass: false,
-            gyro: false,
-            separate_gyro: false,
-            bumper: false,
-            faults: Faults::default(),
-            safety: SafetySettings::default(),
-            camera_mount: CameraMount::default(),
-            camera_delay: Delay::default(),
-            exact_senses: false,
-        }
-    }
 }
 
 impl RobotSpec {

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+pub use nav_lib::estimation::{median, quantile};
+
 /// How many of some trials succeeded. It prints as `93.1% (91.4–94.5) of 1000`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize)]
 pub struct Rate {
@@ -48,22 +50,6 @@ impl fmt::Display for Rate {
             self.trials
         ))
     }
-}
-
-/// The value below which `share` of `values` lie; NaN if there are none.
-pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_by(f64::total_cmp);
-    let place = share * values.len().saturating_sub(1) as f64;
-    match (values.get(place.floor() as usize), values.get(place.ceil() as usize)) {
-        (Some(low), Some(high)) => low + (high - low) * place.fract(),
-        _ => f64::NAN,
-    }
-}
-
-/// The middle of `values`; NaN if there are none.
-pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    quantile(values, 0.5)
 }
 
 #[cfg(test)]

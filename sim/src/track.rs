@@ -1,10 +1,12 @@
 //! The record of where a robot has truly been.
 
 use nav_lib::Status;
-use nav_lib::geometry::{Pose, wrap_angle};
+use nav_lib::geometry::{Point, Pose, wrap_angle};
 
 /// A pose is kept after this many metres, radians or seconds, whichever comes first.
-const SPACING: (f64, f64, f64) = (0.05, 0.3, 2.0);
+const EVERY_METRES: f64 = 0.05;
+const EVERY_RADIANS: f64 = 0.3;
+const EVERY_SECONDS: f64 = 2.0;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Track {
@@ -26,9 +28,9 @@ impl Track {
         self.distance += (pose.x - self.latest[1]).hypot(pose.y - self.latest[2]);
         self.latest = [time, pose.x, pose.y, pose.yaw];
         let due = self.kept.last().is_none_or(|&[then, x, y, yaw]| {
-            (pose.x - x).hypot(pose.y - y) >= SPACING.0
-                || wrap_angle(pose.yaw - yaw).abs() >= SPACING.1
-                || time - then >= SPACING.2
+            (pose.x - x).hypot(pose.y - y) >= EVERY_METRES
+                || wrap_angle(pose.yaw - yaw).abs() >= EVERY_RADIANS
+                || time - then >= EVERY_SECONDS
         });
         if due {
             self.kept.push(self.latest);
@@ -47,4 +49,11 @@ impl Track {
         let unkept = (self.kept.last() != Some(&self.latest)).then_some(self.latest);
         self.kept.iter().copied().chain(unkept).collect()
     }
+}
+
+/// The places of `[t, x, y, yaw]` rows, at least `spacing` apart, so that time spent standing does not count.
+pub(crate) fn places(rows: &[[f64; 4]], spacing: f64) -> Vec<Point> {
+    let mut places: Vec<Point> = rows.iter().map(|row| Point::new(row[1], row[2])).collect();
+    places.dedup_by(|later, earlier| (*later - *earlier).norm() < spacing);
+    places
 }

@@ -5,12 +5,12 @@ use std::path::Path;
 use nav_lib::Sighting;
 use nav_lib::geometry::{Point, Pose, Vector};
 use rufa_files::FileError;
+use rufa_files::formats::world::VERSION;
 use rufa_files::yaml::Document;
 use serde::{Deserialize, Serialize};
 
 use crate::{Arena, CELL, Post, Solid};
 
-const VERSION: u32 = 1;
 /// The longest side of a world, in metres.
 const MAX_SIDE: f64 = 10_000.0;
 /// The most entries in any one list.

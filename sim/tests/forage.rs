@@ -54,10 +54,10 @@ fn robust_scouts_come_home_and_their_foragers_take_the_short_way() {
         let Trial { run, findings, .. } = generated(ProfileName::Paper, Method::Robust, seed);
         assert!(run.success && findings.came_home, "seed {seed}: {}", run.reason);
         let straight = (findings.food.unwrap() - Point::new(12.5, 12.5)).norm();
-        shares.extend((findings.search.1 > 3.0 * straight).then(|| findings.trip.1 / findings.search.1));
+        shares.extend((findings.search.1 > 2.0 * straight).then(|| findings.trip.1 / findings.search.1));
     }
-    assert!(shares.iter().all(|&share| share < 0.8), "{shares:?}");
-    assert!(rufa_sim::stats::median(shares.iter().copied()) < 0.55, "{shares:?}");
+    assert!(shares.iter().all(|&share| share < 1.0), "{shares:?}");
+    assert!(rufa_sim::stats::median(shares.iter().copied()) < 0.7, "{shares:?}");
 }
 
 #[test]

@@ -1,17 +1,21 @@
 //! What must hold of the whole robot, with any behaviour, through random stops, outages and orders.
 #![allow(clippy::unwrap_used)]
 
+use std::f64::consts::FRAC_PI_2;
+
 use nav_lib::ant::{self, Foraging, Journey, Method, Role, Route};
 use nav_lib::geometry::{Point, unit};
 use nav_lib::line::{LineRacer, RaceSettings};
 use nav_lib::random::{Random, stream, uniform};
-use nav_lib::tiles::{Cart, Floor, Heading, Place};
-use nav_lib::{Behaviour, Bumper, Phase, Reading, Senses, Status, Velocity, bug};
+use nav_lib::situational::Goal;
+use nav_lib::tiles::{Carrier, Cart, Floor, Heading, Place};
+use nav_lib::{Behaviour, Bumper, Failure, Phase, Reading, Senses, Status, Velocity, bug};
 use rand::Rng as _;
+use rand::seq::IndexedRandom as _;
 use rufa_sim::bug::{BugScenario, Course};
 use rufa_sim::line::{Contest, ContestSettings, generate_track};
 use rufa_sim::tiles::{Task, TileScenario};
-use rufa_sim::{MapFile, Roam, RuleFiles, Scenario, Simulation, Verdict, World, tick};
+use rufa_sim::{MapFile, Roam, RuleFiles, Scenario, Simulation, Verdict, World, building, tick};
 
 const TRAIL: &[u8] = include_bytes!("../../test/formats/trail-v1.route");
 /// The wheels stand this many seconds after a mishap begins.
@@ -22,15 +26,29 @@ enum Mishap {
     EmergencyStop,
     /// A person holds the stick, at rest.
     Teleop,
-    NoOdometry,
+    /// The sensors of one kind fall silent, if there are any: an index into [`SENSORS`].
+    Outage(usize),
     StuckBumper,
 }
+
+/// The words by which a status may name a sensor, and how to silence it.
+type Sensor = (&'static [&'static str], fn(&mut Senses));
+
+const SENSORS: [Sensor; 5] = [
+    (&["odometry"], |senses| senses.odometry = Reading::Absent),
+    (&["camera", "sightings"], |senses| senses.sightings = Reading::Absent),
+    (&["sonar"], |senses| senses.sonars.clear()),
+    (&["floor"], |senses| senses.floor = Reading::Absent),
+    (&["line"], |senses| senses.line = Reading::Absent),
+];
 
 /// Any scenario, with a mishap laid over it. It has no time limit.
 struct Rig {
     scenario: Box<dyn Scenario>,
     mishap: Option<Mishap>,
     has_bumper: bool,
+    /// The indices of the sensors that have spoken.
+    fitted: Vec<usize>,
 }
 
 impl Scenario for Rig {
@@ -44,8 +62,15 @@ impl Scenario for Rig {
 
     fn sense(&mut self, robot: usize) -> Senses {
         let mut senses = self.scenario.sense(robot);
-        if self.mishap == Some(Mishap::NoOdometry) {
-            senses.odometry = Reading::Absent;
+        for (index, (_, silence)) in SENSORS.iter().enumerate() {
+            let mut silenced = senses.clone();
+            silence(&mut silenced);
+            if silenced != senses && !self.fitted.contains(&index) {
+                self.fitted.push(index);
+            }
+            if self.mishap == Some(Mishap::Outage(index)) {
+                senses = silenced;
+            }
         }
         let is_stuck = self.mishap == Some(Mishap::StuckBumper);
         if is_stuck || !self.has_bumper {
@@ -74,7 +99,7 @@ struct Travel {
 impl Rig {
     fn new(scenario: impl Scenario + 'static) -> Self {
         let has_bumper = scenario.simulation().robots[0].spec.bumper;
-        Self { scenario: Box::new(scenario), mishap: None, has_bumper }
+        Self { scenario: Box::new(scenario), mishap: None, has_bumper, fitted: vec![] }
     }
 
     fn run(&mut self, behaviour: &mut dyn Behaviour, seconds: f64) -> Travel {
@@ -106,26 +131,26 @@ fn outlives_every_pause<B: Behaviour>(set_up: impl Fn(u64) -> (Rig, B)) {
     for seed in 0..6 {
         let ((mut rig, mut behaviour), random) = (set_up(seed), &mut stream(seed, 9));
         for _ in 0..4 {
-            let mishap =
-                [Mishap::EmergencyStop, Mishap::Teleop, Mishap::NoOdometry][random.random_range(0..3)];
             let moved = rig.run(&mut behaviour, uniform(random, 6.0, 12.0));
             assert!(moved.any > 0.1, "seed {seed}: it did not go on, but says {}", behaviour.status());
 
+            let outage = Mishap::Outage(*rig.fitted.choose(random).unwrap());
+            let mishap = *[Mishap::EmergencyStop, Mishap::Teleop, outage, outage].choose(random).unwrap();
             rig.set(Some(mishap));
             rig.run(&mut behaviour, BRAKING);
             // Longer than any behaviour's patience, as often as not.
             let moved = rig.run(&mut behaviour, [1.0, 400.0][random.random_range(0..2)]);
             let status = behaviour.status();
             assert_eq!(moved.any, 0.0, "seed {seed}: it moved during {mishap:?}");
-            let (phase, cause) = match mishap {
-                Mishap::EmergencyStop => (Phase::Paused, "emergency stop"),
-                Mishap::Teleop => (Phase::Paused, "a person"),
-                _ => (Phase::Idle, "odometry"),
+            let names = |causes: &[&str]| causes.iter().any(|cause| status.reason.contains(cause));
+            let is_true = match mishap {
+                Mishap::Outage(index) => {
+                    matches!(status.phase, Phase::Idle | Phase::Paused) && names(SENSORS[index].0)
+                }
+                Mishap::Teleop => status.phase == Phase::Paused && names(&["a person"]),
+                _ => status.phase == Phase::Paused && names(&["emergency stop"]),
             };
-            assert!(
-                status.phase == phase && status.reason.contains(cause),
-                "seed {seed}, {mishap:?}: {status}"
-            );
+            assert!(is_true, "seed {seed}, {mishap:?}: {status}");
             rig.set(None);
         }
     }
@@ -147,6 +172,33 @@ fn stands_when_its_bumper_sticks<B: Behaviour>(set_up: impl Fn(u64) -> (Rig, B))
 fn holds_for<B: Behaviour>(set_up: impl Fn(u64) -> (Rig, B)) {
     outlives_every_pause(&set_up);
     stands_when_its_bumper_sticks(&set_up);
+}
+
+/// `order` sets the behaviour off, or cancels its task; told whether it was driving, it says whether it should then drive.
+fn moves_only_under_an_order<B: Behaviour>(
+    set_up: impl Fn(u64) -> (Rig, B),
+    order: impl Fn(&mut B, bool, bool) -> bool,
+) {
+    for seed in 0..8 {
+        let ((mut rig, mut behaviour), random) = (set_up(seed), &mut stream(seed, 9));
+        let mut is_ordered = false;
+        for _ in 0..6 {
+            let is_stopped = random.random_bool(0.3);
+            rig.set(is_stopped.then_some(Mishap::EmergencyStop));
+            is_ordered = order(&mut behaviour, random.random_bool(0.6), is_ordered);
+            // A release holds the robot for two seconds more.
+            rig.run(&mut behaviour, 2.0 + BRAKING);
+            let (moved, status) = (rig.run(&mut behaviour, 3.0), behaviour.status());
+            let phases = match (is_ordered, is_stopped) {
+                (true, false) => [Phase::Running; 2],
+                (true, true) => [Phase::Paused; 2],
+                (false, true) => [Phase::Idle, Phase::Paused],
+                (false, false) => [Phase::Idle; 2],
+            };
+            assert_eq!(moved.any > 0.0, is_ordered && !is_stopped, "seed {seed}: {status}");
+            assert!(phases.contains(&status.phase), "seed {seed}: {status}");
+        }
+    }
 }
 
 fn open_floor(seed: u64) -> Rig {
@@ -187,12 +239,18 @@ fn the_follower() {
 
 #[test]
 fn the_situational_planner() {
-    holds_for(|seed| {
+    let set_up = |seed| {
         let journey =
             rufa_sim::situational::Journey::new(MapFile::example().unwrap(), Default::default(), seed)
                 .unwrap();
         let planner = journey.planner(RuleFiles::built_in().unwrap().book(), Default::default()).unwrap();
         (Rig::new(journey), planner)
+    };
+    holds_for(set_up);
+    let goal = Goal::route([*MapFile::example().unwrap().route.last().unwrap()]);
+    moves_only_under_an_order(set_up, |planner, go, _| {
+        planner.cancel();
+        go && planner.start(goal.clone()).is_ok()
     });
 }
 
@@ -208,17 +266,22 @@ fn the_line_racer() {
 
 #[test]
 fn the_bug_navigator() {
-    holds_for(|seed| {
+    let set_up = |seed| {
         let course = Course::new(World::new([40.0, 8.0], [1.0, 4.0, 0.0]), Point::new(39.0, 4.0));
         let mut navigator = bug::Navigator::new(bug::Settings::default()).unwrap();
         navigator.set_goal(course.goal_from_start()).unwrap();
         (Rig::new(BugScenario::new(&course, &Default::default(), seed)), navigator)
+    };
+    holds_for(set_up);
+    moves_only_under_an_order(set_up, |navigator, go, _| {
+        navigator.cancel();
+        go && navigator.set_goal(Point::new(20.0, 0.0)).is_ok()
     });
 }
 
 #[test]
 fn the_tile_carrier() {
-    holds_for(|seed| {
+    let set_up = |seed| {
         let (floor, start) = (
             Floor::new([30, 90], 0.3, Cart::default()).unwrap(),
             Place { crossing: [3, 3], heading: Heading::North },
@@ -227,6 +290,17 @@ fn the_tile_carrier() {
             TileScenario::new(&floor, start, Task::Trip([9, 84]), Default::default(), seed).unwrap();
         let carrier = scenario.carrier(Default::default()).unwrap();
         (Rig::new(scenario), carrier)
+    };
+    holds_for(set_up);
+    // It has no `cancel`: a goal, once given, stands.
+    let untold = |seed| {
+        let (rig, carrier) = set_up(seed);
+        let mut untold = Carrier::new(carrier.floor().clone(), Default::default()).unwrap();
+        untold.set_place(Place { crossing: [3, 3], heading: Heading::North }).unwrap();
+        (rig, untold)
+    };
+    moves_only_under_an_order(untold, |carrier, go, was_ordered| {
+        (go && carrier.go_to([9, 84]).is_ok()) || was_ordered
     });
 }
 
@@ -274,6 +348,7 @@ fn a_route_of_kilometres_with_no_landmark_is_driven_only_so_far() {
     rig.run(&mut robot, 900.0);
     assert!((99.0..102.0).contains(&rig.simulation().robots[0].distance()));
     assert!(robot.status().reason.contains("max_unconfirmed"), "{}", robot.status());
+    assert_eq!(robot.status().failure, Some(Failure::Unconfirmed));
 }
 
 #[test]
@@ -300,7 +375,47 @@ fn a_method_that_needs_a_compass_says_so_when_there_is_none() {
         rig.simulation_mut().robots[0].spec.compass = false;
         assert_eq!(rig.run(behaviour, 11.0).any, 0.0);
         let status = behaviour.status();
-        assert!(status.phase == Phase::Failed && status.reason.contains("needs a compass"), "{status}");
+        assert!(
+            status.failure == Some(Failure::SensorMissing) && status.reason.contains("needs a compass"),
+            "{status}"
+        );
     }
     assert!(pupil.recorded_route().unwrap_err().to_string().contains("needs a compass"));
+}
+
+#[test]
+fn a_compass_that_has_turned_a_quarter_since_the_lesson_is_overruled_or_the_robot_stops_early() {
+    for seed in 0..6 {
+        let trial = building::Trial::teach(Default::default(), seed, None).unwrap();
+        let site = building::Building::generate(Default::default(), seed);
+        let mut repeat = building::Repeat::new(&site, &trial.taught, building::Kind::Plain, None);
+        repeat.simulation_mut().robots[0].errors.compass_bias += FRAC_PI_2;
+        let mut robot = forager(Role::Pupil);
+        robot.follow(trial.route, Journey::Forward).unwrap();
+        let run = rufa_sim::drive(&mut repeat, &mut [&mut robot]);
+        assert!(run.success && repeat.findings().worst_stray < 0.6, "seed {seed}: {}", run.reason);
+    }
+}
+
+#[test]
+fn a_large_quick_robot_with_weak_brakes_passes_what_stands_on_its_route() {
+    for (seed, max_accel) in [(0, 1.25), (1, 0.5), (2, 0.2)] {
+        let mut world = World::new([30.0, 12.0], [2.0, 6.0, 0.0]);
+        world.boxes = vec![[8.0, 5.6, 8.6, 6.3], [15.0, 5.8, 15.5, 6.6]];
+        let mut rig = Rig::new(Roam::new(&world, seed));
+        let spec = &mut rig.simulation_mut().robots[0].spec;
+        (spec.diameter, spec.drive.max_speed, spec.drive.max_accel) = (0.6, 1.0, max_accel);
+        let mut settings = ant::Settings::default();
+        (settings.robot_length, settings.speed) = (0.6, 1.0);
+        let mut robot = Foraging::new(Role::Pupil, settings, 0).unwrap();
+        robot.follow(blind_route(20.0), Journey::Forward).unwrap();
+        rig.run(&mut robot, 200.0);
+        let body = &rig.simulation().robots[0];
+        let miss = (body.pose().position() - Point::new(22.0, 6.0)).norm();
+        assert!(
+            body.contacts() == 0 && miss < 0.3,
+            "at {max_accel} m/s²: {} contacts, {miss} m",
+            body.contacts()
+        );
+    }
 }

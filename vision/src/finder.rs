@@ -5,6 +5,7 @@ use std::path::Path;
 
 use nav_lib::{Sighting, setting};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::calibration_file::{is_blank, read_opencv_yaml};
 use crate::{Camera, Detection, Detector, Dictionary, Frame, MarkerPose, Pixel, VisionError};
@@ -13,13 +14,15 @@ use crate::{Camera, Detection, Detector, Dictionary, Frame, MarkerPose, Pixel, V
 const GUESSED_FOCAL_ERROR: f64 = 0.1;
 
 /// What to look for, and with which camera.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct MarkerSettings {
     /// A predefined dictionary's name, or a dictionary file. Default `4X4_50`.
+    #[default("4X4_50")]
     pub dictionary: String,
     /// The side of a marker's black square. Default 0.2 m; 0 gives no poses. Ranges scale with it.
+    #[default(0.2)]
     pub marker_size: f64,
     /// Other sizes by id, such as `0-9=0.1, 42=0.05`. Default none.
     pub marker_sizes: String,
@@ -31,24 +34,11 @@ pub struct MarkerSettings {
     pub calibration: String,
     /// The horizontal angle that is assumed without a calibration. Default 1.086 rad, the Raspberry Pi
     /// Camera 2's; 0 gives no poses then.
+    #[default(1.086)]
     pub field_of_view: f64,
     /// The standard deviation of a corner. Default 0.3 px. It scales the variances.
+    #[default(0.3)]
     pub corner_noise: f64,
-}
-
-impl Default for MarkerSettings {
-    fn default() -> Self {
-        Self {
-            dictionary: "4X4_50".into(),
-            marker_size: 0.2,
-            marker_sizes: String::new(),
-            ids: String::new(),
-            ignored_ids: String::new(),
-            calibration: String::new(),
-            field_of_view: 1.086,
-            corner_noise: 0.3,
-        }
-    }
 }
 
 /// One marker in a frame, with its place if that can be known.

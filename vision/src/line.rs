@@ -13,6 +13,7 @@ use opencv::core::{self, Mat, Point2f, Scalar, Size};
 use opencv::imgproc;
 use opencv::prelude::*;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::error::require;
 use crate::{Camera, Frame, VisionError};
@@ -25,24 +26,20 @@ const SURROUNDINGS: i32 = 21;
 const CELLS_TO_A_POINT: usize = 4;
 
 /// What the line looks like, and where the camera is.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct LineSettings {
     /// Default 0.04 m. Paint from half to twice as wide is found.
+    #[default(0.04)]
     pub line_width: f64,
     /// Whether the line is lighter than the floor. Default false.
     pub light_line: bool,
     /// Paint is darker than the floor round it by this share. Default 0.4.
+    #[default(0.4)]
     pub contrast: f64,
     /// Where the camera is.
     pub mount: FloorMount,
-}
-
-impl Default for LineSettings {
-    fn default() -> Self {
-        Self { line_width: 0.04, light_line: false, contrast: 0.4, mount: FloorMount::default() }
-    }
 }
 
 impl LineSettings {

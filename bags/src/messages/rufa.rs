@@ -11,6 +11,7 @@ messages! {
     rufa_msgs/Sighting { id: u32, range: f64, bearing: f64, left_bearing: f64, right_bearing: f64 }
     rufa_msgs/Sonar { freshness: Freshness, direction: f64, range: f64 }
     rufa_msgs/RoadState { from_id: u32, to_id: u32, azimuth: f64, open: bool }
+    rufa_msgs/RoadStates { header: Header, roads: Vec<RoadState> }
     rufa_msgs/Senses {
         header: Header,
         sightings_freshness: Freshness, sightings: Vec<Sighting>,
@@ -71,6 +72,42 @@ impl Freshness {
     }
 }
 
+impl From<&nav_lib::RoadState> for RoadState {
+    fn from(&nav_lib::RoadState { from, to, azimuth, open }: &nav_lib::RoadState) -> Self {
+        Self {
+            from_id: from,
+            to_id: to.unwrap_or(UNKNOWN_LANDMARK),
+            azimuth: azimuth.unwrap_or(f64::NAN),
+            open,
+        }
+    }
+}
+
+impl From<&RoadState> for nav_lib::RoadState {
+    fn from(&RoadState { from_id, to_id, azimuth, open }: &RoadState) -> Self {
+        let (to, azimuth) =
+            ((to_id != UNKNOWN_LANDMARK).then_some(to_id), azimuth.is_finite().then_some(azimuth));
+        Self { from: from_id, to, azimuth, open }
+    }
+}
+
+impl DeadReckoning {
+    /// With no frame: its origin is arbitrary.
+    pub fn new(stamp: Time, motion: nav_lib::DeadReckoning) -> Self {
+        let (geometry::Pose { x, y, yaw }, compass) = (motion.pose, motion.compass.unwrap_or(f64::NAN));
+        Self { header: Header { stamp, ..Header::default() }, x, y, yaw, has_gyro: motion.has_gyro, compass }
+    }
+
+    /// What it says.
+    pub fn motion(&self) -> nav_lib::DeadReckoning {
+        nav_lib::DeadReckoning::new(
+            geometry::Pose::new(self.x, self.y, self.yaw),
+            self.has_gyro,
+            self.compass,
+        )
+    }
+}
+
 impl From<&nav_lib::Senses> for Senses {
     fn from(senses: &nav_lib::Senses) -> Self {
         let mut message = Self { header: Header::new(senses.time, "base_link"), ..Self::default() };
@@ -95,10 +132,7 @@ impl From<&nav_lib::Senses> for Senses {
             let (freshness, range) = Freshness::split(&sonar.range);
             message.sonars.push(Sonar { freshness, direction: sonar.direction, range });
         }
-        for nav_lib::RoadState { from, to, azimuth, open } in roads {
-            let (to_id, azimuth) = (to.unwrap_or(UNKNOWN_LANDMARK), azimuth.unwrap_or(f64::NAN));
-            message.roads.push(RoadState { from_id: from, to_id, azimuth, open });
-        }
+        message.roads = roads.iter().map(Into::into).collect();
         message
     }
 }
@@ -115,12 +149,6 @@ impl From<&Senses> for nav_lib::Senses {
         let sonar = |sonar: &Sonar| nav_lib::Sonar {
             direction: sonar.direction,
             range: sonar.freshness.of(sonar.range),
-        };
-        let road = |&RoadState { from_id, to_id, azimuth, open }| nav_lib::RoadState {
-            from: from_id,
-            to: (to_id != UNKNOWN_LANDMARK).then_some(to_id),
-            azimuth: azimuth.is_finite().then_some(azimuth),
-            open,
         };
         let (pose, velocity) = (
             geometry::Pose::new(message.x, message.y, message.yaw),
@@ -141,7 +169,7 @@ impl From<&Senses> for nav_lib::Senses {
             .map(|at| geometry::Point::new(at.x, at.y))
             .collect());
         senses.stop_line = message.stop_line_freshness.of(message.stop_line);
-        senses.roads = message.roads_freshness.of(message.roads.iter().map(road).collect());
+        senses.roads = message.roads_freshness.of(message.roads.iter().map(Into::into).collect());
         senses.discard_nonsense();
         senses
     }
@@ -155,13 +183,12 @@ impl From<&nav_lib::Senses> for SensesDetails {
             variance,
         };
         let (dead_reckoning_freshness, motion) = Freshness::split(&senses.dead_reckoning);
-        let (geometry::Pose { x, y, yaw }, (hold, stale_sense)) = (motion.pose, Hold::encode(senses.hold));
-        let (has_gyro, compass) = (motion.has_gyro, motion.compass.unwrap_or(f64::NAN));
+        let (hold, stale_sense) = Hold::encode(senses.hold);
         Self {
             header: Header::new(senses.time, "base_link"),
             facings: senses.facings.iter().map(facing).collect(),
             dead_reckoning_freshness,
-            dead_reckoning: DeadReckoning { header: Header::default(), x, y, yaw, has_gyro, compass },
+            dead_reckoning: DeadReckoning::new(Time::default(), motion),
             hold,
             stale_sense: stale_sense.into(),
         }
@@ -176,10 +203,8 @@ impl SensesDetails {
             angle,
             variance,
         };
-        let DeadReckoning { x, y, yaw, has_gyro, compass, .. } = self.dead_reckoning;
-        let motion = nav_lib::DeadReckoning::new(geometry::Pose::new(x, y, yaw), has_gyro, compass);
         senses.facings = self.facings.iter().map(facing).collect();
-        senses.dead_reckoning = self.dead_reckoning_freshness.of(motion);
+        senses.dead_reckoning = self.dead_reckoning_freshness.of(self.dead_reckoning.motion());
         senses.hold = Hold::decode(self.hold, &self.stale_sense);
         senses.discard_nonsense();
     }

@@ -121,7 +121,29 @@ impl From<Velocity> for Twist {
     }
 }
 
+impl From<[f64; 3]> for Vector3 {
+    fn from([x, y, z]: [f64; 3]) -> Self {
+        Self { x, y, z }
+    }
+}
+
+impl MagneticField {
+    /// In tesla, with no stated variance.
+    pub fn new(header: Header, field: [f64; 3]) -> Self {
+        Self { header, magnetic_field: field.into(), ..Self::default() }
+    }
+}
+
 impl Odometry {
+    /// The wheels' own, with no stated variances. `prefix` goes before both frames' names.
+    pub fn new(time: f64, prefix: &str, wheels: nav_lib::Odometry) -> Self {
+        let (header, child_frame_id) =
+            (Header::new(time, format!("{prefix}odom")), format!("{prefix}base_link"));
+        let mut message = Self { header, child_frame_id, ..Self::default() };
+        (message.pose.pose, message.twist.twist) = (wheels.pose.into(), wheels.velocity.into());
+        message
+    }
+
     /// As seen from above.
     pub fn planar(&self) -> nav_lib::Odometry {
         let Twist { linear, angular } = &self.twist.twist;
@@ -135,6 +157,14 @@ impl Odometry {
 }
 
 impl Imu {
+    /// One that has no orientation, and says so as REP 145 asks.
+    pub fn six_axis(header: Header, rate: [f64; 3], acceleration: [f64; 3]) -> Self {
+        let mut imu = Self { header, ..Self::default() };
+        (imu.angular_velocity, imu.linear_acceleration) = (rate.into(), acceleration.into());
+        (imu.orientation.w, imu.orientation_covariance[0]) = (1.0, -1.0);
+        imu
+    }
+
     /// As fusion takes it.
     pub fn reading(&self) -> ImuReading {
         let Quaternion { x, y, z, w } = self.orientation;

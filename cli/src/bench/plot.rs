@@ -5,8 +5,10 @@ use rufa_sim::stats::Rate;
 
 const COLUMNS: usize = 4;
 /// A panel's place in the grid, and its plotting area, in pixels.
-const CELL: (f64, f64) = (235.0, 185.0);
-const AREA: (f64, f64) = (175.0, 115.0);
+const PANEL_WIDTH: f64 = 235.0;
+const PANEL_HEIGHT: f64 = 185.0;
+const PLOT_WIDTH: f64 = 175.0;
+const PLOT_HEIGHT: f64 = 115.0;
 const HEADING: f64 = 55.0;
 const COLOURS: [&str; 3] = ["#0072b2", "#d55e00", "#009e73"];
 
@@ -18,7 +20,8 @@ pub struct Panel {
 
 /// Each series is a line, in a band that shows its 95% interval.
 pub fn plot(title: &str, series: &[&str], panels: &[Panel]) -> String {
-    let (width, height) = (COLUMNS as f64 * CELL.0, HEADING + panels.len().div_ceil(COLUMNS) as f64 * CELL.1);
+    let (width, height) =
+        (COLUMNS as f64 * PANEL_WIDTH, HEADING + panels.len().div_ceil(COLUMNS) as f64 * PANEL_HEIGHT);
     let mut parts = vec![
         format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="sans-serif" font-size="12">"#
@@ -32,8 +35,10 @@ pub fn plot(title: &str, series: &[&str], panels: &[Panel]) -> String {
             .map(|(index, name)| text(10.0 + 100.0 * index as f64, 40.0, "start", COLOURS[index % 3], name)),
     );
     for (index, panel) in panels.iter().enumerate() {
-        let (x, y) =
-            (45.0 + (index % COLUMNS) as f64 * CELL.0, HEADING + 15.0 + (index / COLUMNS) as f64 * CELL.1);
+        let (x, y) = (
+            45.0 + (index % COLUMNS) as f64 * PANEL_WIDTH,
+            HEADING + 15.0 + (index / COLUMNS) as f64 * PANEL_HEIGHT,
+        );
         parts.push(format!(r#"<g transform="translate({x} {y})">{}</g>"#, chart(panel, series.len())));
     }
     parts.join("\n") + "\n</svg>\n"
@@ -41,21 +46,27 @@ pub fn plot(title: &str, series: &[&str], panels: &[Panel]) -> String {
 
 fn chart(panel: &Panel, series: usize) -> String {
     let largest = panel.points.iter().map(|(x, _)| *x).fold(f64::MIN_POSITIVE, f64::max);
-    let place = |x: f64, share: f64| format!("{:.1},{:.1}", x / largest * AREA.0, (1.0 - share) * AREA.1);
-    let mut parts = vec![text(AREA.0 / 2.0, AREA.1 + 34.0, "middle", "black", panel.name)];
+    let place =
+        |x: f64, share: f64| format!("{:.1},{:.1}", x / largest * PLOT_WIDTH, (1.0 - share) * PLOT_HEIGHT);
+    let mut parts = vec![text(PLOT_WIDTH / 2.0, PLOT_HEIGHT + 34.0, "middle", "black", panel.name)];
     for share in [0.0, 0.5, 1.0] {
         parts.push(format!(
             r##"<polyline points="{} {}" stroke="#ddd"/>"##,
             place(0.0, share),
             place(largest, share)
         ));
-        parts.push(text(-5.0, (1.0 - share) * AREA.1 + 4.0, "end", "#555", &format!("{}%", 100.0 * share)));
+        parts.push(text(
+            -5.0,
+            (1.0 - share) * PLOT_HEIGHT + 4.0,
+            "end",
+            "#555",
+            &format!("{}%", 100.0 * share),
+        ));
     }
     parts.extend(
-        panel
-            .points
-            .iter()
-            .map(|(x, _)| text(x / largest * AREA.0, AREA.1 + 16.0, "middle", "#555", &x.to_string())),
+        panel.points.iter().map(|(x, _)| {
+            text(x / largest * PLOT_WIDTH, PLOT_HEIGHT + 16.0, "middle", "#555", &x.to_string())
+        }),
     );
     for (index, colour) in (0..series).zip(COLOURS.into_iter().cycle()) {
         let line = |share: fn(&Rate) -> f64| {

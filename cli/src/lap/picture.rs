@@ -1,6 +1,6 @@
 //! A track and its racing line, coloured by speed.
 
-use nav_lib::geometry::{Point, Vector};
+use nav_lib::geometry::{Point, Vector, bounds};
 use nav_lib::line::{Track, Trajectory};
 use rufa_sim::Run;
 use rufa_sim::drawing::{Drawing, Ink, Shape};
@@ -12,9 +12,7 @@ pub fn of_lap(track: &Track, trajectory: &Trajectory, summary: String) -> Run {
     let mut run = Run::default();
     (run.success, run.reason) = (true, summary);
     let track = track.refined(track.length() / 2000.0);
-    let corners = track.points().iter().map(|&point| (point, point));
-    let (min, max) =
-        corners.reduce(|(min, max), (point, _)| (min.inf(&point), max.sup(&point))).unwrap_or_default();
+    let (min, max) = bounds(track.points().iter().copied());
     let stroke = (max - min).max() / 300.0;
     draw_track(&mut run.drawing, &track, stroke);
 

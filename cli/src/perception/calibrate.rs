@@ -85,7 +85,7 @@ impl Calibrate {
             nav_lib::setting::within("--unit", scale, 1e-12, 1.0)?;
             let mut calibration = fit.calibration;
             calibration.offset *= scale;
-            rufa_sim::fusion_files::write_compass(&path, &calibration)?;
+            rufa_files::formats::fusion::write_compass(&path, &calibration)?;
             text += &format!("Wrote {}, taking one unit of the sweep as {scale:e} T", path.display());
         }
         let result = json!({

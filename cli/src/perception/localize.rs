@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, Result};
 use nav_lib::geometry::Pose;
 use rufa_files::FileError;
+use rufa_files::formats::fusion::FusionParameters;
+use rufa_files::formats::parameters;
 use rufa_files::table::{Column, Row, Table};
-use rufa_sim::fusion_files::FusionParameters;
 use serde_json::json;
 
-use super::{parameters, report, warn};
+use super::{report, warn};
 use crate::output::{Outcome, Output};
 
 const TIME: Column = Column::required(&["t", "time", "stamp"]);

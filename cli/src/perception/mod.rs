@@ -6,7 +6,6 @@ mod detect;
 mod localize;
 #[cfg(feature = "vision")]
 mod markers;
-mod parameters;
 mod replay;
 mod report;
 

@@ -1,14 +1,9 @@
 //! A grid, and where its cells are in the user's coordinates.
 
-use std::path::Path;
-
 use nav_lib::geometry::{Point, Pose, Vector};
 use nav_lib::grid::{Cell, Grid};
-use rufa_files::FileError;
 use rufa_sim::Solid;
 use rufa_sim::drawing::{Drawing, Ink, Shape};
-
-use super::{movingai, ros_map};
 
 /// Rows count from the top of the map, in both kinds.
 pub struct Map {
@@ -20,14 +15,6 @@ pub struct Map {
 }
 
 impl Map {
-    pub fn read(path: &Path, through_unknown: bool) -> Result<Self, FileError> {
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "yaml" | "yml" => ros_map::read(path, through_unknown),
-            "pgm" | "png" => Err(FileError::new(path, "an image has no scale; give the map's .yaml file")),
-            _ => Ok(Self { grid: movingai::read_map(path)?, resolution: 1.0, origin: None }),
-        }
-    }
-
     pub fn unit(&self) -> &'static str {
         if self.origin.is_some() { "m" } else { "cells" }
     }

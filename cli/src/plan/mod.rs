@@ -57,7 +57,7 @@ fn point(text: &str) -> Result<Point, &'static str> {
 
 pub fn run(arguments: &Arguments, output: &Output) -> Result<Outcome> {
     setting::not_negative("radius", arguments.radius)?;
-    let map = Map::read(&arguments.map, arguments.through_unknown)?;
+    let map = read_map(&arguments.map, arguments.through_unknown)?;
     let mut settings = PlannerSettings::default();
     settings.radius = arguments.radius / map.resolution;
     settings.turn_cost = TurnCost::proportional(arguments.turn_cost);
@@ -147,4 +147,12 @@ fn answer_one(
     }
     output.print(&value, &format!("{}: {reason}", if plan.is_ok() { "Success" } else { "Failure" }))?;
     Ok(if plan.is_ok() { Outcome::Done } else { Outcome::MissionFailed })
+}
+
+fn read_map(path: &Path, through_unknown: bool) -> Result<Map, FileError> {
+    match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        "yaml" | "yml" => ros_map::read(path, through_unknown),
+        "pgm" | "png" => Err(FileError::new(path, "an image has no scale; give the map's .yaml file")),
+        _ => Ok(Map { grid: movingai::read_map(path)?, resolution: 1.0, origin: None }),
+    }
 }

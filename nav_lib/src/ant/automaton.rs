@@ -3,7 +3,7 @@
 use super::WeakStretch;
 use super::route::Route;
 use crate::geometry::Pose;
-use crate::{Action, Senses};
+use crate::{Action, Senses, Status};
 
 /// An automaton's output on one tick.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,9 +23,9 @@ impl<T> Step<T> {
     }
 }
 
-/// A middle-level automaton. It ends with a `T`, or with the reason why it gave up.
+/// A middle-level automaton. It ends with a `T`, or with the status of its failure.
 pub(super) trait Errand<T>: Send {
-    fn step(&mut self, senses: &Senses) -> Step<Result<T, String>>;
+    fn step(&mut self, senses: &Senses) -> Step<Result<T, Status>>;
 
     /// The bottom-level automata that are running, outermost first.
     fn states(&self) -> Vec<&'static str>;

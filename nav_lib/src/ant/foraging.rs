@@ -9,7 +9,7 @@ use super::{Method, Settings, WeakStretch, paper, robust};
 use crate::geometry::Pose;
 use crate::setting::BadSetting;
 use crate::wait::{CompassWatch, Wait};
-use crate::{Action, Behaviour, Phase, Senses, Status};
+use crate::{Action, Behaviour, Failure, Phase, Senses, Status};
 
 /// What a robot does of its own accord. In any role it also takes orders, when it is not busy.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -53,7 +53,7 @@ pub struct Foraging {
     route: Option<Route>,
     found: Option<Route>,
     /// How the last task ended, until the next begins.
-    outcome: Option<Result<(), String>>,
+    outcome: Option<Result<(), Status>>,
     laps: u32,
     paused: bool,
     wait: Option<Wait>,
@@ -68,7 +68,7 @@ impl Behaviour for Foraging {
         use Step::{Act, Done};
 
         if self.compass.finds_none(senses) && self.is_by_paper() {
-            self.state = self.end(Err(NO_COMPASS.into()));
+            self.state = self.end(Err(Failure::SensorMissing.because(NO_COMPASS)));
         }
         self.wait = self.reason_to_wait(senses);
         if self.paused || self.wait.is_some() {
@@ -109,7 +109,7 @@ impl Behaviour for Foraging {
         };
         let mut status = match (&self.outcome, &self.state, self.wait) {
             (Some(Ok(())), ..) => return Status::succeeded(),
-            (Some(Err(reason)), ..) => return Status::failed(reason),
+            (Some(Err(failed)), ..) => return failed.clone(),
             (None, State::Sleep, _) if self.awaits_route => Status::idle(self.sleep.reason()),
             (None, State::Sleep, _) => Status::idle("waiting for an order"),
             (None, _, Some(wait @ Wait::Sense(_))) => wait.status(),
@@ -200,7 +200,7 @@ impl Foraging {
     pub fn review_recording(&self) -> Result<(Route, Vec<WeakStretch>), Refusal> {
         match &self.state {
             State::Record(recorder) => recorder.route().map_err(Refusal),
-            _ if self.outcome == Some(Err(NO_COMPASS.into())) => Err(Refusal(NO_COMPASS.into())),
+            _ if self.status().failure == Some(Failure::SensorMissing) => Err(Refusal(NO_COMPASS.into())),
             _ => Err(Refusal("nothing is being recorded; start recording first".into())),
         }
     }
@@ -284,15 +284,17 @@ impl Foraging {
     }
 
     /// A scout that cannot get home still shares what it found: the radio may reach.
-    fn hand_over(&mut self, route: Route, home: Result<(), String>) -> State {
+    fn hand_over(&mut self, route: Route, home: Result<(), Status>) -> State {
         let bytes = route.to_bytes();
         (self.found, self.route) = (Some(route.clone()), Some(route));
         match (home, self.role) {
-            (Err(reason), _) => self.end(Err(format!("found food, but not the way home: {reason}"))),
+            (Err(failed), _) => self.end(Err(failed
+                .clone()
+                .because(format!("found food, but not the way home: {}", failed.reason)))),
             // All else that the scout knew went with its automata.
             (Ok(()), Role::Both) => match Route::from_bytes(&bytes) {
                 Ok(heard) => self.forage(heard),
-                Err(error) => self.end(Err(error.to_string())),
+                Err(error) => self.end(Err(Failure::NoPlan.because(error.to_string()))),
             },
             (Ok(()), _) => self.end(Ok(())),
         }
@@ -300,7 +302,7 @@ impl Foraging {
 
     fn forage(&mut self, route: Route) -> State {
         let journey = if self.settings.colony { Journey::Shuttle } else { Journey::Forward };
-        self.repeat(route, journey).unwrap_or_else(|Refusal(reason)| self.end(Err(reason)))
+        self.repeat(route, journey).unwrap_or_else(|Refusal(reason)| self.end(Err(Status::failed(reason))))
     }
 
     fn repeat(&mut self, route: Route, journey: Journey) -> Result<State, Refusal> {
@@ -326,11 +328,11 @@ impl Foraging {
         state
     }
 
-    fn end(&mut self, outcome: Result<(), String>) -> State {
+    fn end(&mut self, outcome: Result<(), Status>) -> State {
         self.end_after(0, outcome)
     }
 
-    fn end_after(&mut self, laps: u32, outcome: Result<(), String>) -> State {
+    fn end_after(&mut self, laps: u32, outcome: Result<(), Status>) -> State {
         (self.outcome, self.laps) = (Some(outcome), laps);
         self.paused = false;
         State::Sleep

@@ -37,6 +37,8 @@
 mod automaton;
 mod foraging;
 mod paper;
+#[doc(hidden)]
+pub mod radio;
 mod robust;
 mod route;
 mod settings;

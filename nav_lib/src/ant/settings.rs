@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::setting::{self, BadSetting};
 
@@ -35,7 +36,7 @@ impl Method {
 }
 
 /// The robot, as its behaviour must know it.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
@@ -46,61 +47,48 @@ pub struct Settings {
     pub colony: bool,
     /// The robot's diameter, which is the paper's cell. Default 0.25 m. Too small, and it
     /// brushes what it passes.
+    #[default(0.25)]
     pub robot_length: f64,
     /// How far markers are read. Default 3 m. Too high, and searches leave gaps.
+    #[default(3.0)]
     pub sight: f64,
     /// The camera's whole horizontal angle. Default 1.047 rad, which is 60°.
+    #[default(PI / 3.0)]
     pub field_of_view: f64,
     /// The speed that is asked for in the open; the bridge caps it. Default 0.5 m/s.
+    #[default(0.5)]
     pub speed: f64,
     /// A place is reached within this distance. Default 0.5 m.
+    #[default(0.5)]
     pub reach: f64,
     /// A blocked robot gives up after this long without headway. Default 120 s.
+    #[default(120.0)]
     pub patience: f64,
     /// A scout gives up after searching this long. Default 1000 s, the paper's 10,000 ticks.
+    #[default(1000.0)]
     pub search_time: f64,
     /// A follower stops once it has gone this far along a route with no landmark to confirm it. Default 100 m.
+    #[default(100.0)]
     pub max_unconfirmed: f64,
     /// For [`Method::Paper`] and its routes.
     pub paper: PaperSettings,
 }
 
 /// The numbers that the paper leaves open, and its threshold.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PaperSettings {
     /// The paper's Z: ticks of driving on, once a landmark has left the view, for each step of
     /// its last distance. Default 30, which clears it at 0.25 m/s. Too few, and the robot turns into it.
+    #[default(30)]
     pub coast_ticks: u32,
     /// The base's weight in a triplet; its two neighbours share the rest. Default 0.6.
+    #[default(0.6)]
     pub base_weight: f64,
     /// The paper's ε: a triplet must score above it. Default 0.5.
+    #[default(0.5)]
     pub threshold: f64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            method: Method::default(),
-            colony: false,
-            robot_length: 0.25,
-            sight: 3.0,
-            field_of_view: PI / 3.0,
-            speed: 0.5,
-            reach: 0.5,
-            patience: 120.0,
-            search_time: 1000.0,
-            max_unconfirmed: 100.0,
-            paper: PaperSettings::default(),
-        }
-    }
-}
-
-impl Default for PaperSettings {
-    fn default() -> Self {
-        Self { coast_ticks: 30, base_weight: 0.6, threshold: 0.5 }
-    }
 }
 
 impl Settings {

@@ -11,7 +11,8 @@ use crate::geometry::Pose;
 /// A measured turn this near to a right angle is taken to be one.
 const NEARLY_SQUARE: f64 = 0.12;
 /// Radians steered towards the wall for each metre too far from it, and the most that is steered.
-const STEERING: (f64, f64) = (4.0, 0.3);
+const STEERING_GAIN: f64 = 4.0;
+const MAX_STEERING: f64 = 0.3;
 /// Radians by which the course bends for each metre that the wall falls away unexpectedly.
 const BENDING: f64 = 3.0;
 /// A range that changes by more than this many metres at once is a step in the wall, not a slant.
@@ -189,9 +190,9 @@ impl Follower {
         let Some((odometer, range)) = self.echo.replace((view.odometer, view.range)) else { return };
         let now = range.min(view.range);
         if let Some(before) = self.wall_range.replace(now) {
-            let surprise = now - before - (view.odometer - odometer) * (self.course - view.pose.yaw).sin();
-            if surprise.abs() < STEP_IN_WALL {
-                self.course += BENDING * surprise;
+            let innovation = now - before - (view.odometer - odometer) * (self.course - view.pose.yaw).sin();
+            if innovation.abs() < STEP_IN_WALL {
+                self.course += BENDING * innovation;
             }
         }
     }
@@ -200,6 +201,6 @@ impl Follower {
         let recent =
             self.echo.is_some_and(|(odometer, _)| view.odometer - odometer < self.settings.clearance);
         let too_far = self.wall_range.filter(|_| recent).map_or(0.0, |range| range - self.settings.clearance);
-        (STEERING.0 * too_far).clamp(-STEERING.1, STEERING.1)
+        (STEERING_GAIN * too_far).clamp(-MAX_STEERING, MAX_STEERING)
     }
 }

@@ -8,7 +8,7 @@ use super::detour::{Detour, End};
 use super::follower::View;
 use super::settings::ALIGNED;
 use crate::geometry::Point;
-use crate::{Action, Senses, Status};
+use crate::{Action, Failure, Senses, Status};
 
 /// With a free way, the robot stops this many metres from its goal.
 const ARRIVED: f64 = 0.01;
@@ -93,7 +93,7 @@ impl Mission {
         let next = match (&self.state, end) {
             (Over(_), _)                            => None,
             (Aim | Line, _) if arrived              => Some(Over(Status::succeeded())),
-            _ if weary                              => Some(give_up("no way to the goal was found in time")),
+            _ if weary                              => Some(Over(Failure::TimedOut.because("no way to the goal was found in time"))),
             (Aim, _) if bearing.abs() < ALIGNED     => Some(Line),
             (Line, _) if view.is_blocked()          => Some(self.begin_detour(settings, view)),
             (Line, _) if bearing.abs() > 0.5        => Some(Aim),
@@ -135,7 +135,7 @@ impl Mission {
             Circuit::Nook => (nooks, 8, "the goal cannot be reached: the robot is shut in"),
         };
         *count += 1;
-        if *count < limit { State::Aim } else { give_up(reason) }
+        if *count < limit { State::Aim } else { State::Over(Failure::NoWay.because(reason)) }
     }
 
     /// Whether a sonar hears a free way that leads nearer to the goal than any before.
@@ -151,8 +151,4 @@ impl Mission {
         }
         taken
     }
-}
-
-fn give_up(reason: &str) -> State {
-    State::Over(Status::failed(reason))
 }

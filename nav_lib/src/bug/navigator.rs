@@ -56,8 +56,8 @@ impl Navigator {
 
     /// What the automata need of `senses`, or what is missing.
     fn view(&mut self, senses: &Senses, seconds: f64) -> Result<View, Wait> {
-        let (pose, compass) = senses.unfused().ok_or("odometry")?;
-        let driven = self.reckoning.update(pose, compass);
+        let (stamp, odometry, compass) = senses.unfused().ok_or("odometry")?;
+        let driven = self.reckoning.update(stamp, odometry, compass);
         let asked = match self.last_tick {
             Some((_, Action::Velocity(velocity))) => velocity.speed * seconds,
             _ => 0.0,

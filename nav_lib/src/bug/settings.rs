@@ -1,6 +1,7 @@
 //! The robot's size and pace, and the steering that follows from them.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::Action;
 use crate::setting::{self, BadSetting};
@@ -15,41 +16,33 @@ const SLOWEST_SPEED: f64 = 0.04;
 const GAIN: f64 = 4.0;
 
 /// How a [`Navigator`](super::Navigator) drives.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
     /// The robot's width. Default 0.25 m. Too small, and it clips the corners that it goes round.
+    #[default(0.25)]
     pub robot_length: f64,
     /// The room that it keeps from a wall, and its step back. Default 0.05 m. Keep it above the
     /// sonar's shortest range; more makes it pass fewer gaps.
+    #[default(0.05)]
     pub clearance: f64,
     /// Default 0.25 m/s. The robot hits obstacles at this speed.
+    #[default(0.25)]
     pub speed: f64,
     /// Default 1 rad/s. Too high, and the sonar sweeps past a wall between two pings.
+    #[default(1.0)]
     pub turn_rate: f64,
     /// A robot that is stopped this near to its goal has arrived. Default 0.15 m.
+    #[default(0.15)]
     pub goal_tolerance: f64,
     /// It gives up after this long without getting nearer to the goal. Default 3600 s. Keep it
     /// above the time that three laps of the largest room take.
+    #[default(3600.0)]
     pub patience: f64,
     /// It leaves a wall early when a sonar that points at the goal hears a free way, which it
     /// trusts for this many metres. Default 0, which is never, as in the paper.
     pub shortcut_range: f64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            robot_length: 0.25,
-            clearance: 0.05,
-            speed: 0.25,
-            turn_rate: 1.0,
-            goal_tolerance: 0.15,
-            patience: 3600.0,
-            shortcut_range: 0.0,
-        }
-    }
 }
 
 impl Settings {

@@ -9,14 +9,14 @@ use super::field::{FieldWatch, Strength};
 use super::filter::Filter;
 use super::screening::{Sensor, Tally};
 use super::settings::{CompassSettings, mounting};
-use super::wheels::Step;
+use crate::estimation::Step;
 use crate::geometry::wrap_angle;
 
 /// A reading is an outlier beyond this many σ.
 const GATE: f64 = 3.5;
 /// A disturbance is over once readings fit within this share of the gates.
 const RELEASE: f64 = 0.7;
-/// The misfit is smoothed over this many seconds.
+/// The residual is smoothed over this many seconds.
 const SMOOTHING: f64 = 0.3;
 /// A reading farther than this many seconds from the wheels' stamps cannot be matched with them.
 const LARGEST_SKEW: f64 = 1.0;
@@ -63,7 +63,7 @@ pub(super) struct Compass {
     /// How far the field's strength is from the usual, smoothed.
     stray: f64,
     /// How far the readings are from what is expected: 1 is on the gate.
-    misfit: f64,
+    residual: f64,
     /// Seconds for which it has been distrusted.
     disagreement: f64,
 }
@@ -81,7 +81,7 @@ impl Compass {
             surveyed: 0.0,
             worst_variance: 0.0,
             stray: 0.0,
-            misfit: 0.0,
+            residual: 0.0,
             disagreement: 0.0,
         }
     }
@@ -127,7 +127,7 @@ impl Compass {
         if self.waiting.len() == LONGEST_QUEUE {
             self.waiting.pop_front();
         }
-        // More than a radian of doubt is a variance in the wrong unit.
+        // More than a radian of σ is a variance in the wrong unit.
         let stated = if sample.variance < 1.0 { sample.variance } else { 0.0 };
         let variance = stated.max(self.settings.noise.powi(2));
         self.waiting.push_back(Sample {
@@ -173,14 +173,14 @@ impl Compass {
             (self.state, self.fallback) = (Trusted, Some(Fallback::new(filter)));
             return sample.strength.into_iter().for_each(|strength| self.field.learn(strength, 0.0, 0.0));
         }
-        let (surprise, expected_variance) = filter.compass_surprise(sample.heading);
+        let (innovation, expected_variance) = filter.compass_innovation(sample.heading);
         let stray = sample.strength.map_or(0.0, |strength| self.field.stray(strength));
         // A field that is fixed to the robot shows in the angle or in the strength, as the robot turns.
         let sigma = (expected_variance + sample.variance + self.field.heading_variance()).sqrt();
         let tolerance = self.settings.field_tolerance + GATE * self.field.roughness();
-        let misfit = (stray / tolerance).hypot(surprise / (GATE * sigma));
+        let residual = (stray / tolerance).hypot(innovation / (GATE * sigma));
         let share = 1.0 - (-seconds / SMOOTHING).exp();
-        self.misfit += (misfit.min(2.0) - self.misfit) * share;
+        self.residual += (residual.min(2.0) - self.residual) * share;
         self.stray += (stray - self.stray) * share;
 
         let is_iron = self.field.is_new(self.stray);
@@ -191,27 +191,27 @@ impl Compass {
 
         let before = self.state;
         self.state = match before {
-            Trusted if self.misfit > 1.0 => Distrusted,
-            Distrusted if self.misfit < RELEASE || is_out_of_patience => Trusted,
+            Trusted if self.residual > 1.0 => Distrusted,
+            Distrusted if self.residual < RELEASE || is_out_of_patience => Trusted,
             unchanged => unchanged,
         };
         match (before, self.state) {
-            // Else the doubt that each turn adds would soon open the gate to the disturbance.
+            // Else the variance that each turn adds would soon open the gate to the disturbance.
             (_, Distrusted) if is_iron => filter.rely_on_wheels(),
-            (Distrusted, Trusted) if is_out_of_patience => self.give_in(filter, surprise, is_iron),
-            (_, Trusted) if misfit < 1.0 => self.believe(filter, sample, seconds),
+            (Distrusted, Trusted) if is_out_of_patience => self.give_in(filter, innovation, is_iron),
+            (_, Trusted) if residual < 1.0 => self.believe(filter, sample, seconds),
             _ => {}
         }
     }
 
     /// Blames a long disagreement on iron that has come to stay, or else on the wheels.
-    fn give_in(&mut self, filter: &mut Filter, surprise: f64, is_iron: bool) {
+    fn give_in(&mut self, filter: &mut Filter, innovation: f64, is_iron: bool) {
         if is_iron {
-            self.field.accept(self.stray.hypot(surprise));
+            self.field.accept(self.stray.hypot(innovation));
         } else {
-            filter.doubt_wheels(surprise);
+            filter.inflate_wheel_covariance(innovation);
         }
-        (self.misfit, self.fallback) = (0.0, Some(Fallback::new(filter)));
+        (self.residual, self.fallback) = (0.0, Some(Fallback::new(filter)));
     }
 
     fn believe(&mut self, filter: &mut Filter, sample: &Sample, seconds: f64) {
@@ -227,7 +227,7 @@ impl Compass {
         // North was found where the field may have been as bad as it has since proved to be.
         let variance = self.field.heading_variance();
         self.surveyed += metres;
-        filter.doubt_north(
+        filter.inflate_north_variance(
             (variance - self.worst_variance).max(0.0) * ROUGH_LENGTH / (ROUGH_LENGTH + self.surveyed),
         );
         self.worst_variance = self.worst_variance.max(variance);

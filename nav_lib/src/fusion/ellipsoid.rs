@@ -2,6 +2,8 @@
 
 use nalgebra::{DMatrix, DVector, SMatrix, SVector};
 
+use crate::estimation::median;
+
 /// No robot's iron stretches one axis this many times more than another; a bad fit does.
 const LONGEST_AXIS: f64 = 3.0;
 const ROUNDS: usize = 8;
@@ -48,21 +50,10 @@ fn solve_robustly(terms: &DMatrix<f64>, mut weights: Vec<f64>) -> Option<DVector
         let weighted =
             DMatrix::from_fn(terms.ncols(), terms.nrows(), |term, row| terms[(row, term)] * weights[row]);
         let found = (&weighted * terms).cholesky()?.solve(&weighted.column_sum());
-        let misfits = (terms * &found).add_scalar(-1.0).abs();
-        let scale = (4.0 * median(misfits.iter().copied())).max(1e-9);
-        weights = misfits.iter().map(|misfit| (1.0 + (misfit / scale).powi(2)).powi(-2)).collect();
+        let residuals = (terms * &found).add_scalar(-1.0).abs();
+        let scale = (4.0 * median(residuals.iter().copied())).max(1e-9);
+        weights = residuals.iter().map(|residual| (1.0 + (residual / scale).powi(2)).powi(-2)).collect();
         solution = Some(found);
     }
     solution.filter(|solution| solution.iter().all(|value| value.is_finite()))
-}
-
-/// The value below which `share` of `values` lie; NaN if there are none.
-pub(super) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values.get((share * values.len() as f64) as usize).copied().unwrap_or(f64::NAN)
-}
-
-pub(super) fn median(values: impl Iterator<Item = f64>) -> f64 {
-    quantile(values, 0.5)
 }

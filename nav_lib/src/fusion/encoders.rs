@@ -1,28 +1,25 @@
 //! Odometry from the raw counts of two wheels' encoders.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::geometry::Pose;
 use crate::setting::{BadSetting, within};
 use crate::{Odometry, Velocity};
 
 /// For a base that tells only its encoders' counts.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EncoderSettings {
     /// A wheel's travel for one count. Default 0 m: the base gives odometry itself.
     pub metres_per_tick: f64,
     /// The distance between the wheels. Default 0.2 m.
+    #[default(0.2)]
     pub track: f64,
     /// The counters wrap at this many bits, signed or not. Default 16, which suits wider ones too.
+    #[default(16)]
     pub bits: u32,
-}
-
-impl Default for EncoderSettings {
-    fn default() -> Self {
-        Self { metres_per_tick: 0.0, track: 0.2, bits: 16 }
-    }
 }
 
 /// Dead reckoning from counts.

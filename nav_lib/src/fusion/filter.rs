@@ -2,14 +2,13 @@
 
 use std::f64::consts::PI;
 
-use nalgebra::{Matrix3, SVector};
+use nalgebra::{Matrix3, Vector4};
 
 use super::Heading;
 use super::inertial::GyroTurn;
-use super::kalman::{Gaussian, sparse};
 use super::settings::FusionSettings;
-use super::wheels::Step;
-use crate::geometry::{Vector, rotate, wrap_angle};
+use crate::estimation::{Gaussian, Step};
+use crate::geometry::{rotate, wrap_angle};
 
 // Only the covariance of the first three is kept. Correcting a position would make it jump, and
 // nothing here can measure the wheels' size.
@@ -44,7 +43,15 @@ const WEAR: f64 = 0.02;
 /// σ of the scale of wheels whose size and track were measured with a ruler.
 const FAIR_SCALE_ERROR: f64 = 0.03;
 
-type State = SVector<f64, SIZE>;
+/// What the compass reads.
+const COMPASS: [(usize, f64); 3] = [(YAW, 1.0), (NORTH, 1.0), (BEND, 1.0)];
+
+/// A turn is linear in the last four states: these are its slopes, which give its mean and its variance.
+type Turn = Vector4<f64>;
+
+fn jacobian(turn: Turn) -> [(usize, f64); 4] {
+    [(TURN_SCALE, turn.x), (VEER, turn.y), (GYRO_SCALE, turn.z), (GYRO_BIAS, turn.w)]
+}
 
 /// One step, as the filter has it.
 pub(super) struct Motion {
@@ -56,7 +63,7 @@ pub(super) struct Motion {
 #[derive(Debug, Clone, Copy, Default)]
 struct Comparison {
     seconds: f64,
-    slope: State,
+    difference: Turn,
     variance: f64,
 }
 
@@ -70,16 +77,15 @@ pub(super) struct Filter {
 impl Filter {
     pub fn new(settings: FusionSettings) -> Self {
         let FusionSettings { wheels, gyro, compass } = settings;
-        let sigmas = sparse(&[
-            (DISTANCE_SCALE, wheels.scale_error),
-            (NORTH, PI),
-            (BEND, compass.bend),
-            (TURN_SCALE, wheels.scale_error),
-            (VEER, wheels.veer_error),
-            (GYRO_SCALE, gyro.scale_error),
-            (GYRO_BIAS, gyro.bias_error),
+        let belief = Gaussian::new(&[
+            (DISTANCE_SCALE, 0.0, wheels.scale_error),
+            (NORTH, 0.0, PI),
+            (BEND, 0.0, compass.bend),
+            (TURN_SCALE, 1.0, wheels.scale_error),
+            (VEER, 0.0, wheels.veer_error),
+            (GYRO_SCALE, 1.0, gyro.scale_error),
+            (GYRO_BIAS, 0.0, gyro.bias_error),
         ]);
-        let belief = Gaussian::new(sparse(&[(TURN_SCALE, 1.0), (GYRO_SCALE, 1.0)]), sigmas);
         Self { settings, belief, comparison: Comparison::default() }
     }
 
@@ -90,30 +96,27 @@ impl Filter {
     /// `stated` are the driver's variances of speed and turn rate.
     pub fn predict(&mut self, step: &Step, stated: [f64; 2], gyro: Option<GyroTurn>, bends: bool) -> Motion {
         let (wheels, seconds, distance) = (self.settings.wheels, step.seconds, step.chord.norm());
-        // The turn is linear in the state, so its slope gives both its value and its variance.
-        let by_wheels: State = sparse(&[(TURN_SCALE, step.turn), (VEER, step.chord.x)]);
+        let by_wheels = Turn::new(step.turn, step.chord.x, 0.0, 0.0);
         let wheel_variance = wheels.turn_variance(distance, step.turn).max(stated[1] * seconds.powi(2));
-        let (slope, turn_variance) = match gyro {
+        let (blend, turn_variance) = match gyro {
             Some(gyro) => self.blend(step, by_wheels, wheel_variance, gyro),
             None => (by_wheels, wheel_variance),
         };
-        let turn = slope.dot(&self.belief.mean);
+        let turn = self.belief.mean_of(&jacobian(blend));
         let distance_variance = (wheels.distance_noise.powi(2) * distance).max(stated[0] * seconds.powi(2));
         let step_variances = [
             distance_variance + (wheels.scale_error * distance).powi(2),
-            turn_variance + self.belief.variance_of(&slope),
+            turn_variance + self.belief.variance_of(&jacobian(blend)),
         ];
 
         let yaw = self.belief.mean[YAW] + turn / 2.0;
-        let in_plane = |vector: Vector| -> State { sparse(&[(X, vector.x), (Y, vector.y)]) };
         let shift = rotate(step.chord, yaw);
-        let sideways = in_plane(Vector::new(-shift.y, shift.x));
-        let turning = sparse(&[(YAW, 1.0)]) + sideways / 2.0;
-        self.belief.shear(&sideways, &sparse(&[(YAW, 1.0)]));
-        self.belief.shear(&turning, &slope);
-        self.belief.shear(&in_plane(shift), &sparse(&[(DISTANCE_SCALE, 1.0)]));
+        let turning = [(YAW, 1.0), (X, -shift.y / 2.0), (Y, shift.x / 2.0)];
+        self.belief.couple(X, &[(YAW, -shift.y), (DISTANCE_SCALE, shift.x)]);
+        self.belief.couple(Y, &[(YAW, shift.x), (DISTANCE_SCALE, shift.y)]);
+        self.belief.couple_along(&turning, jacobian(blend));
         self.belief.add_noise(&turning, turn_variance);
-        self.belief.add_noise(&in_plane(rotate(Vector::x(), yaw)), distance_variance);
+        self.belief.add_noise(&[(X, yaw.cos()), (Y, yaw.sin())], distance_variance);
         self.belief.mean[YAW] += turn;
         self.age(step, bends);
         self.compare_if_due();
@@ -125,19 +128,19 @@ impl Filter {
         }
     }
 
-    /// The turn's slope and variance, with the wheels and the gyro each given its due.
-    fn blend(&mut self, step: &Step, by_wheels: State, wheel_variance: f64, gyro: GyroTurn) -> (State, f64) {
-        let by_gyro: State = sparse(&[(GYRO_SCALE, gyro.turn), (GYRO_BIAS, -step.seconds)]);
+    /// The turn and its variance, with the wheels and the gyro each given its due.
+    fn blend(&mut self, step: &Step, by_wheels: Turn, wheel_variance: f64, gyro: GyroTurn) -> (Turn, f64) {
+        let by_gyro = Turn::new(0.0, 0.0, gyro.turn, -step.seconds);
         let gyro_variance = (self.settings.gyro.noise.powi(2) * step.seconds)
             .max(gyro.stated_variance * step.seconds.powi(2));
-        let doubt = SLIP_GATE * (self.belief.variance_of(&by_gyro) + gyro_variance).sqrt();
-        let is_still =
-            step.at_rest && by_gyro.dot(&self.belief.mean).abs() < doubt.max(LIFTED_RATE * step.seconds);
+        let gate = SLIP_GATE * (self.belief.variance_of(&jacobian(by_gyro)) + gyro_variance).sqrt();
+        let is_still = step.at_rest
+            && self.belief.mean_of(&jacobian(by_gyro)).abs() < gate.max(LIFTED_RATE * step.seconds);
         let wheel_variance =
             if is_still { 0.0 } else { wheel_variance + WHEEL_JITTER.powi(2) * step.seconds };
 
         self.comparison.seconds += step.seconds;
-        self.comparison.slope += by_wheels - by_gyro;
+        self.comparison.difference += by_wheels - by_gyro;
         self.comparison.variance += wheel_variance + gyro_variance;
         let share = wheel_variance / (wheel_variance + gyro_variance);
         (by_wheels.lerp(&by_gyro, share), share * gyro_variance)
@@ -145,10 +148,10 @@ impl Filter {
 
     fn compare_if_due(&mut self) {
         if self.comparison.seconds >= COMPARISON_TIME {
-            let Comparison { slope, variance, .. } = std::mem::take(&mut self.comparison);
-            let surprise = -slope.dot(&self.belief.mean);
-            if surprise.abs() < SLIP_GATE * (self.belief.variance_of(&slope) + variance).sqrt() {
-                self.belief.update(&slope, surprise, variance, HELD);
+            let Comparison { difference, variance, .. } = std::mem::take(&mut self.comparison);
+            let (jacobian, innovation) = (jacobian(difference), -self.belief.mean_of(&jacobian(difference)));
+            if self.belief.fit(&jacobian, innovation, variance).mahalanobis_squared < SLIP_GATE.powi(2) {
+                self.belief.update_holding::<HELD>(&jacobian, innovation, variance);
             }
         }
     }
@@ -160,7 +163,7 @@ impl Filter {
         let distance = step.chord.norm();
         let kept = if bends { (-step.sensor_travel() / compass.bend_length).exp() } else { 1.0 };
         self.belief.mean[BEND] *= kept;
-        self.belief.shear(&sparse(&[(BEND, kept - 1.0)]), &sparse(&[(BEND, 1.0)]));
+        self.belief.scale(BEND, kept);
         for (index, variance) in [
             (BEND, compass.bend.powi(2) * (1.0 - kept * kept)),
             (TURN_SCALE, (WEAR * wheels.scale_error).powi(2) * step.turn.abs()),
@@ -172,36 +175,33 @@ impl Filter {
     }
 
     /// By how much a compass's reading exceeds what is expected, and the variance of what is expected.
-    pub fn compass_surprise(&self, reading: f64) -> (f64, f64) {
-        (
-            wrap_angle(reading - compass_slope().dot(&self.belief.mean)),
-            self.belief.variance_of(&compass_slope()),
-        )
+    pub fn compass_innovation(&self, reading: f64) -> (f64, f64) {
+        (wrap_angle(reading - self.belief.mean_of(&COMPASS)), self.belief.variance_of(&COMPASS))
     }
 
     pub fn find_north(&mut self, reading: f64, variance: f64) {
-        self.belief.mean[NORTH] += self.compass_surprise(reading).0;
+        self.belief.mean[NORTH] += self.compass_innovation(reading).0;
         self.take_compass(reading, variance);
     }
 
     pub fn take_compass(&mut self, reading: f64, variance: f64) {
-        self.belief.update(&compass_slope(), self.compass_surprise(reading).0, variance, HELD);
+        self.belief.update_holding::<HELD>(&COMPASS, self.compass_innovation(reading).0, variance);
     }
 
     /// Allows that the wheels have missed a turn of about this much, or are not as they were thought.
-    pub fn doubt_wheels(&mut self, angle: f64) {
+    pub fn inflate_wheel_covariance(&mut self, angle: f64) {
         self.belief.covariance[(YAW, YAW)] += angle * angle;
         self.belief.covariance[(TURN_SCALE, TURN_SCALE)] += self.settings.wheels.scale_error.powi(2);
     }
 
-    pub fn doubt_north(&mut self, variance: f64) {
+    pub fn inflate_north_variance(&mut self, variance: f64) {
         self.belief.covariance[(NORTH, NORTH)] += variance;
     }
 
     /// Takes the wheels' scale as it stands. Near iron, a compass would only teach a wrong one.
     pub fn rely_on_wheels(&mut self) {
         if self.belief.covariance[(TURN_SCALE, TURN_SCALE)] > FAIR_SCALE_ERROR.powi(2) {
-            self.belief.update(&sparse(&[(TURN_SCALE, 1.0)]), 0.0, FAIR_SCALE_ERROR.powi(2), HELD);
+            self.belief.update_holding::<HELD>(&[(TURN_SCALE, 1.0)], 0.0, FAIR_SCALE_ERROR.powi(2));
         }
     }
 
@@ -210,9 +210,9 @@ impl Filter {
     }
 
     pub fn heading(&self) -> Heading {
-        let slope = sparse(&[(YAW, 1.0), (NORTH, 1.0)]);
-        let variance = self.belief.variance_of(&slope) + self.settings.compass.bias_error.powi(2);
-        Heading { yaw: wrap_angle(slope.dot(&self.belief.mean)), variance }
+        let heading = [(YAW, 1.0), (NORTH, 1.0)];
+        let variance = self.belief.variance_of(&heading) + self.settings.compass.bias_error.powi(2);
+        Heading { yaw: wrap_angle(self.belief.mean_of(&heading)), variance }
     }
 
     pub fn pose_covariance(&self) -> Matrix3<f64> {
@@ -228,8 +228,4 @@ impl Filter {
     pub fn gyro_bias(&self) -> f64 {
         self.belief.mean[GYRO_BIAS]
     }
-}
-
-fn compass_slope() -> State {
-    sparse(&[(YAW, 1.0), (NORTH, 1.0), (BEND, 1.0)])
 }

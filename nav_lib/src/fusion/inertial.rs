@@ -4,7 +4,7 @@ use nalgebra::{Quaternion, Rotation3, UnitQuaternion, Vector3};
 
 use super::screening::{Sensor, Tally, is_sane};
 use super::settings::{GyroSettings, mounting};
-use super::wheels::Step;
+use crate::estimation::Step;
 
 /// After this many seconds of silence the gyro is taken to be gone.
 const SILENCE: f64 = 0.35;

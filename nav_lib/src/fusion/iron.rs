@@ -1,20 +1,17 @@
 //! What the robot's own iron does to its magnetometer.
 
 use nalgebra::{Matrix3, Vector3};
+use smart_default::SmartDefault;
 
 /// Corrected = `matrix` × (raw − `offset`). The default corrects nothing.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault)]
 pub struct IronCalibration {
     /// Hard iron: the field of the robot's own magnets, in the unit of the readings.
+    #[default(Vector3::zeros())]
     pub offset: Vector3<f64>,
     /// Soft iron, and the axes' unequal gains.
+    #[default(Matrix3::identity())]
     pub matrix: Matrix3<f64>,
-}
-
-impl Default for IronCalibration {
-    fn default() -> Self {
-        Self { offset: Vector3::zeros(), matrix: Matrix3::identity() }
-    }
 }
 
 impl IronCalibration {

@@ -29,14 +29,12 @@ mod field;
 mod filter;
 mod inertial;
 mod iron;
-mod kalman;
 mod localizer;
 mod screening;
 mod settings;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod wheels;
 
 use nalgebra::{Matrix3, Vector3};
 
@@ -49,13 +47,13 @@ pub use screening::{Sensor, Tally};
 pub use settings::{CompassSettings, CompassSource, FusionSettings, GyroSettings, WheelSettings};
 pub use sweep::{IronFit, Sweep, SweepError};
 
+use crate::estimation::{Odometer, Step};
 use crate::geometry::{Pose, wrap_angle};
 use crate::setting::BadSetting;
 use crate::{DeadReckoning, Odometry, Velocity};
 use compass::Compass;
 use filter::Filter;
 use inertial::Inertial;
-use wheels::{Step, Wheels};
 
 /// A stamp this many seconds before the last is not late: the clock has been set back.
 const REWIND: f64 = 1.0;
@@ -97,7 +95,7 @@ pub struct Heading {
 pub struct Fusion {
     settings: FusionSettings,
     iron: IronCalibration,
-    wheels: Wheels,
+    wheels: Odometer,
     inertial: Inertial,
     compass: Compass,
     filter: Filter,
@@ -129,7 +127,7 @@ impl Fusion {
 
     fn fresh(settings: FusionSettings, iron: IronCalibration, tally: Tally) -> Self {
         Self {
-            wheels: Wheels::default(),
+            wheels: Odometer::default(),
             inertial: Inertial::new(&settings.gyro),
             compass: Compass::new(settings.compass),
             filter: Filter::new(settings),
@@ -145,12 +143,14 @@ impl Fusion {
     /// Takes the wheels' odometry, with the stated variances of its speed and turn rate (0 if
     /// unknown). It gives nothing for a reading that is late, repeated or not finite.
     pub fn wheels(&mut self, stamp: f64, odometry: Odometry, variances: [f64; 2]) -> Option<Estimate> {
-        if !wheels::is_sane(&odometry) {
+        let (Pose { x, y, yaw }, Velocity { speed, turn_rate }) = (odometry.pose, odometry.velocity);
+        if !(screening::is_sane(&[x, y, yaw]) && speed.abs() < 1e3 && turn_rate.abs() < 1e3) {
             return self.tally.skip(Sensor::Wheels, "a pose or a speed that is not finite");
         }
         self.admit(Sensor::Wheels, stamp)?;
         let variances = variances.map(|stated| self.tally.floor(stated));
-        let step = self.wheels.step(stamp, odometry, &self.settings.wheels, &mut self.tally);
+        let step = self.wheels.step(stamp, odometry, self.settings.wheels.max_speed);
+        step.reset.and_then(|fault| self.tally.skip::<()>(Sensor::Wheels, fault));
         if self.pose.is_none() {
             self.filter.start_at(odometry.pose.yaw);
         }

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Rotation3;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::setting::{BadSetting, within};
 
@@ -21,59 +22,50 @@ pub struct FusionSettings {
 }
 
 /// How far the wheels' odometry may be off.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct WheelSettings {
     /// σ of the distance after 1 m. Default 0.02 m.
+    #[default(0.02)]
     pub distance_noise: f64,
     /// σ of the yaw after turning 1 rad. Default 0.02 rad.
+    #[default(0.02)]
     pub turn_noise: f64,
     /// σ of the yaw after driving 1 m. Default 0.015 rad.
+    #[default(0.015)]
     pub drift_noise: f64,
     /// σ of the fixed share by which distances and turns are off. Default 0.15. If it is too low,
     /// a good compass is distrusted after each turn.
+    #[default(0.15)]
     pub scale_error: f64,
     /// σ of the fixed turn that unequal wheels add. Default 0.01 rad/m.
+    #[default(0.01)]
     pub veer_error: f64,
     /// A pose that moves faster than this has been reset, and is not followed. Default 10 m/s.
+    #[default(crate::estimation::MAX_SPEED)]
     pub max_speed: f64,
 }
 
-impl Default for WheelSettings {
-    fn default() -> Self {
-        Self {
-            distance_noise: 0.02,
-            turn_noise: 0.02,
-            drift_noise: 0.015,
-            scale_error: 0.15,
-            veer_error: 0.01,
-            max_speed: 10.0,
-        }
-    }
-}
-
 /// How the IMU is mounted, and how far its gyro may be off.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct GyroSettings {
     /// The IMU's roll, pitch and yaw on the robot, as in URDF. Default none.
     pub rotation: [f64; 3],
     /// σ of the yaw after 1 s. Default 0.002 rad.
+    #[default(0.002)]
     pub noise: f64,
     /// σ of what it reads at rest when it is switched on. Default 0.02 rad/s.
+    #[default(0.02)]
     pub bias_error: f64,
     /// σ of the change in that after 1 s. Default 0.0001 rad/s.
+    #[default(1e-4)]
     pub bias_noise: f64,
     /// σ of the fixed share by which it is off. Default 0.02.
+    #[default(0.02)]
     pub scale_error: f64,
-}
-
-impl Default for GyroSettings {
-    fn default() -> Self {
-        Self { rotation: [0.0; 3], noise: 0.002, bias_error: 0.02, bias_noise: 1e-4, scale_error: 0.02 }
-    }
 }
 
 /// What serves as the compass.
@@ -90,45 +82,36 @@ pub enum CompassSource {
 }
 
 /// How the compass is mounted, and when it is believed.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CompassSettings {
     /// Default: the magnetometer.
+    #[default(CompassSource::Magnetometer)]
     pub source: CompassSource,
     /// The magnetometer's roll, pitch and yaw on the robot, as in URDF. Default none.
     pub rotation: [f64; 3],
     /// How far east of true north magnetic north lies. Default 0 rad.
     pub declination: f64,
     /// σ of one reading. Default 0.06 rad. If it is too low, good readings are refused.
+    #[default(0.06)]
     pub noise: f64,
     /// σ of its fixed error, which no filter can see; it adds to the heading's variance. Default 0.05 rad.
+    #[default(0.05)]
     pub bias_error: f64,
     /// σ of the angle by which the building bends the field. Default 0.12 rad.
+    #[default(0.12)]
     pub bend: f64,
     /// The distance over which that bend changes. Default 3 m.
+    #[default(3.0)]
     pub bend_length: f64,
     /// A sudden change in the field beyond this share of its level part is a disturbance. Default 0.2.
+    #[default(0.2)]
     pub field_tolerance: f64,
     /// A compass that has been distrusted for this long is used again, lest it be locked out for good.
     /// Default 60 s; a twelfth of that at rest in a field of the usual strength.
+    #[default(60.0)]
     pub patience: f64,
-}
-
-impl Default for CompassSettings {
-    fn default() -> Self {
-        Self {
-            source: CompassSource::Magnetometer,
-            rotation: [0.0; 3],
-            declination: 0.0,
-            noise: 0.06,
-            bias_error: 0.05,
-            bend: 0.12,
-            bend_length: 3.0,
-            field_tolerance: 0.2,
-            patience: 60.0,
-        }
-    }
 }
 
 impl FusionSettings {

@@ -7,8 +7,9 @@ use nalgebra::{DMatrix, Matrix3, Vector3};
 use serde::Serialize;
 
 use super::IronCalibration;
-use super::ellipsoid::{self, median, quantile};
+use super::ellipsoid;
 use super::screening::is_sane;
+use crate::estimation::{median, quantile};
 
 /// A sweep is thinned on a grid with this many cells across it.
 const GRID: f64 = 50.0;
@@ -18,11 +19,11 @@ const FLAT: f64 = 0.15;
 /// The cosine of 25°.
 const NEAR_AXIS: f64 = 0.9;
 /// Nine in ten corrected magnitudes must be within this share of their median. A turn by hand is.
-const LARGEST_MISFIT: f64 = 0.22;
+const LARGEST_RESIDUAL: f64 = 0.22;
 /// Points too few to fill half of the sphere's cells will do if they fit this well, and hold it this firmly.
-const CLEAN_MISFIT: f64 = 0.03;
+const CLEAN_RESIDUAL: f64 = 0.03;
 const LEAST_FIRMNESS: f64 = 0.002;
-/// A reading is a glitch if its misfit is this many times the median, which is over 5σ, and is not clean.
+/// A reading is a glitch if its residual is this many times the median, which is over 5σ, and is not clean.
 const GLITCH: f64 = 8.0;
 
 /// How the sensor was moved.
@@ -136,19 +137,19 @@ impl IronFit {
     ) -> Result<Self, SweepError> {
         let corrected = |raw: &Vector3<f64>| view * calibration.correct(*raw);
         let radius = median(points.iter().map(|point| corrected(point).norm()));
-        let misfit = |raw: &Vector3<f64>| (corrected(raw).norm() / radius - 1.0).abs();
-        let worst = quantile(points.iter().map(misfit), 0.9);
-        if worst > LARGEST_MISFIT {
+        let residual = |raw: &Vector3<f64>| (corrected(raw).norm() / radius - 1.0).abs();
+        let worst = quantile(points.iter().map(residual), 0.9);
+        if worst > LARGEST_RESIDUAL {
             return Err(SweepError::NoShape);
         }
-        let usual = median(points.iter().map(misfit)).max(median(readings.iter().map(misfit)));
-        let fits = |raw: &&Vector3<f64>| misfit(raw) <= (GLITCH * usual).max(CLEAN_MISFIT);
+        let usual = median(points.iter().map(residual)).max(median(readings.iter().map(residual)));
+        let fits = |raw: &&Vector3<f64>| residual(raw) <= (GLITCH * usual).max(CLEAN_RESIDUAL);
         let (kept, points): (Vec<_>, Vec<_>) =
             (readings.iter().filter(fits).collect(), points.iter().filter(fits).collect());
         let fields: Vec<Vector3<f64>> = points.iter().map(|point| corrected(point)).collect();
 
         let (coverage, needed) = match sweep {
-            Sweep::Sphere if worst < CLEAN_MISFIT && firmness(&fields) > LEAST_FIRMNESS => {
+            Sweep::Sphere if worst < CLEAN_RESIDUAL && firmness(&fields) > LEAST_FIRMNESS => {
                 (share_of_sphere(&fields), 0.0)
             }
             Sweep::Sphere => (share_of_sphere(&fields), 0.5),

@@ -3,8 +3,9 @@
 //! Of all the equally short paths, it tries only those that take their diagonal steps first.
 //! Straight runs are scanned 56 cells at a time, in a bitmap for each of the four directions.
 
-use super::search::{Cost, DIAGONAL, Graph, STRAIGHT, diagonal_distance};
+use super::steps::{DIAGONAL, STRAIGHT, diagonal_distance};
 use super::{Cell, Grid};
+use crate::search::{Cost, Graph};
 
 /// How many bits of an unaligned word are always there.
 const WINDOW: usize = 56;

@@ -18,7 +18,6 @@
 mod cells;
 mod jump;
 mod planner;
-pub(crate) mod search;
 pub(crate) mod steps;
 #[cfg(test)]
 mod tests;

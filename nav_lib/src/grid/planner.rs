@@ -2,10 +2,12 @@
 
 use std::f64::consts::SQRT_2;
 
+use smart_default::SmartDefault;
+
 use super::jump::{JumpTables, Jumps, fill_in};
-use super::search::{Cost, STRAIGHT, Search, diagonal_distance};
-use super::steps::Steps;
+use super::steps::{STRAIGHT, Steps, diagonal_distance};
 use super::{Algorithm, Cell, Grid, MAX_CELLS, TurnCost};
+use crate::search::{Cost, Search};
 use crate::setting::{self, BadSetting};
 
 /// With a turn cost each cell is eight states, so the map must be smaller.
@@ -54,21 +56,17 @@ pub enum PlanError {
 }
 
 /// How a [`Planner`] plans.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault)]
 #[non_exhaustive]
 pub struct PlannerSettings {
     /// The robot's radius, in cells. Default 0.
     pub radius: f64,
     /// Default: none.
+    #[default(TurnCost::NONE)]
     pub turn_cost: TurnCost,
     /// Default: the fastest.
+    #[default(Algorithm::Fastest)]
     pub algorithm: Algorithm,
-}
-
-impl Default for PlannerSettings {
-    fn default() -> Self {
-        Self { radius: 0.0, turn_cost: TurnCost::NONE, algorithm: Algorithm::Fastest }
-    }
 }
 
 /// A cheapest path.

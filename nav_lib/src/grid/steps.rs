@@ -1,8 +1,24 @@
 //! Searching one step at a time, with the direction of travel in the state when turns cost.
 
-use super::Grid;
-use super::search::{Cost, Graph, STRAIGHT, Search, step_cost};
+use super::{Cell, Grid};
+use crate::search::{Cost, Graph, Search};
 use crate::setting::{self, BadSetting};
+
+/// The cost of a straight step.
+pub(crate) const STRAIGHT: Cost = 470_832;
+/// The cost of a diagonal step: its ratio to a straight one is √2 to twelve digits.
+pub(crate) const DIAGONAL: Cost = 665_857;
+
+/// The cost of one step in `direction`.
+pub(crate) fn step_cost(direction: usize) -> Cost {
+    if direction.is_multiple_of(2) { STRAIGHT } else { DIAGONAL }
+}
+
+/// The cost from one cell to another with nothing in the way: the paper's diagonal distance.
+pub(crate) fn diagonal_distance(from: Cell, to: Cell) -> Cost {
+    let (across, down) = (Cost::from(from.x.abs_diff(to.x)), Cost::from(from.y.abs_diff(to.y)));
+    across.max(down) * STRAIGHT + across.min(down) * (DIAGONAL - STRAIGHT)
+}
 
 /// How a grid is searched. All find paths of the same cost.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

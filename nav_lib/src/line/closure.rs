@@ -8,9 +8,8 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use nalgebra::UnitComplex;
 
-use super::polyline::Polyline;
 use super::{LapError, Track};
-use crate::geometry::{Point, Pose, Vector, angle_of, path_length, wrap_angle};
+use crate::geometry::{Point, Polyline, Pose, Vector, angle_of, path_length, wrap_angle};
 
 /// How many evenly spaced samples the overlap is compared at.
 const OVERLAP_SAMPLES: usize = 75;
@@ -46,9 +45,11 @@ impl Closure {
         let survey = Survey::new(Polyline::new(recording.to_vec(), false).resampled(samples).smoothed(2));
         let mut best: Option<(usize, f64)> = None;
         for lap in OVERLAP_SAMPLES..=samples - OVERLAP_SAMPLES {
-            let misfit = survey.misfit(lap).unwrap_or(f64::INFINITY);
+            let residual = survey.residual(lap).unwrap_or(f64::INFINITY);
             match best {
-                _ if misfit < best.map_or(f64::INFINITY, |(_, least)| least) => best = Some((lap, misfit)),
+                _ if residual < best.map_or(f64::INFINITY, |(_, least)| least) => {
+                    best = Some((lap, residual))
+                }
                 Some((found, _)) if lap >= found + PROOF_SAMPLES => return Some(survey.close(found)),
                 _ => {}
             }
@@ -105,7 +106,7 @@ impl Survey {
     }
 
     /// How unlikely it is that this is the lap, unless it cannot be.
-    fn misfit(&self, lap: usize) -> Option<f64> {
+    fn residual(&self, lap: usize) -> Option<f64> {
         let below_one = |value: f64| Some(value).filter(|value| value.abs() < 1.0);
         let (length, turn) = (self.line.distance(lap as isize, 0.0), self.turn(lap));
         let drift = below_one(wrap_angle(turn) / MOST_DRIFT)?;

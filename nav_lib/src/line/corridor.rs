@@ -10,9 +10,9 @@ use std::collections::HashMap;
 use super::diamond::Diamond;
 use super::{LapError, Track};
 use crate::geometry::Point;
-use crate::grid::search::{STRAIGHT, Search, diagonal_distance};
-use crate::grid::steps::{Lattice, Steps};
+use crate::grid::steps::{Lattice, STRAIGHT, Steps, diagonal_distance};
 use crate::grid::{Algorithm, Cell, TurnCost};
+use crate::search::Search;
 use crate::setting;
 
 /// The most places that a corridor may have. A search takes about 200 bytes for each.

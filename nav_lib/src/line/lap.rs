@@ -1,12 +1,12 @@
 //! From a track to a trajectory: the corridor, the grid search, and the racing line.
 
-use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
-use super::polyline::Polyline;
+use smart_default::SmartDefault;
+
 use super::racing::{Course, Room, fastest_line};
 use super::{Corridor, CorridorPath, LapError, Limits, Rules, Track, Trajectory};
-use crate::geometry::unit;
+use crate::geometry::{Polyline, unit};
 use crate::grid::{Algorithm, TurnCost};
 use crate::setting::{self, BadSetting};
 
@@ -16,13 +16,8 @@ const FINEST_CELL: f64 = 0.01;
 const CELLS: f64 = 30_000.0;
 /// The racing line has at most this many spans, unless none fits so.
 const SPANS: usize = 1200;
-/// Whoever checks a line against a road does so at points of the centre line, and between two of
-/// them the edge seems nearer than it is. The line stays clear by this many points' measure too.
-const SURVEY_POINTS: f64 = 4000.0;
-/// Such a check looks only this many of those points ahead, so as not to leap to another pass.
-const SURVEY_SIGHT: isize = 38;
-/// The share of its leash that a corner keeps, each time that such a check loses the line there.
-const SHORTENINGS: [f64; 8] = [0.85, 0.85, 0.7, 0.7, 0.7, 0.6, 0.6, 0.6];
+/// A bend that turns by this many radians, 137°, is a hairpin.
+const HAIRPIN: f64 = 2.4;
 /// Cutting a sharp corner of a road skips at most about this share of its centre line.
 const MOST_SKIPPED: f64 = 0.005;
 /// The share of the allowed time off the line that a plan may use.
@@ -31,34 +26,24 @@ const TIME_OFF_SHARE: f64 = 0.8;
 const ON_LINE_SHARE: f64 = 0.6;
 
 /// How a lap is planned.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault)]
 #[non_exhaustive]
 pub struct LapSettings {
     /// What the robot can do.
     pub limits: Limits,
     /// The line keeps half of this from the edges of a road. Default 0.25 m.
+    #[default(0.25)]
     pub robot_width: f64,
     /// How far the line may stray from a track that has no edges. Default 0.15 m.
+    #[default(0.15)]
     pub corridor: f64,
     /// A contest's limits on distance and time off the centre line. Default: none.
     pub rules: Option<Rules>,
     /// The grid's cell, in metres. Default: 1 cm, or more if that suits the corridor.
     pub cell_size: Option<f64>,
     /// Default: one cell for each eighth of a circle.
+    #[default(TurnCost::proportional(1.0))]
     pub turn_cost: TurnCost,
-}
-
-impl Default for LapSettings {
-    fn default() -> Self {
-        Self {
-            limits: Limits::default(),
-            robot_width: 0.25,
-            corridor: 0.15,
-            rules: None,
-            cell_size: None,
-            turn_cost: TurnCost::proportional(1.0),
-        }
-    }
 }
 
 impl LapSettings {
@@ -88,26 +73,11 @@ pub struct Lap {
 pub fn plan_lap(track: &Track, settings: &LapSettings) -> Result<Lap, LapError> {
     settings.check()?;
     let mut course = lay_out(track, settings)?;
-    let mut lap = plan_within_rules(&mut course, settings)?;
-    // A corner that is cut too deeply for a check to follow gets a shorter leash.
-    for share in SHORTENINGS.into_iter().filter(|_| track.widths().is_some() && track.is_closed()) {
-        let skipped = skipped(&course, &lap.trajectory);
-        if skipped.is_empty() {
-            break;
-        }
-        skipped.into_iter().for_each(|index| course.rooms[index].leash *= share);
-        let Ok(wider) = plan_within_rules(&mut course, settings) else { break };
-        lap = wider;
-    }
-    Ok(lap)
-}
-
-fn plan_within_rules(course: &mut Course, settings: &LapSettings) -> Result<Lap, LapError> {
     // Each stretch that is too long off the line is pinned to it, and the lap is planned again.
     for _ in 0..8 {
-        let lap = plan_course(course, settings)?;
+        let lap = plan_course(&course, settings)?;
         let Some(rules) = settings.rules else { return Ok(lap) };
-        let pins = pins(course, &lap.trajectory, &rules);
+        let pins = pins(&course, &lap.trajectory, &rules);
         if pins.is_empty() {
             return Ok(lap);
         }
@@ -142,27 +112,29 @@ fn lay_out(track: &Track, settings: &LapSettings) -> Result<Course, LapError> {
     let Track { centre, widths } = track.refined(spacing((mean_width - settings.robot_width) / 2.0));
     let widths = widths.unwrap_or_default();
 
-    // A little more than half, since the points spread out on the outside of a bend.
-    let half_survey = 0.55 * track.length() / SURVEY_POINTS;
-    let nearby = (half_survey * centre.segments() as f64 / centre.length()).ceil() as isize;
-    let room = |counted: isize| {
-        let sides = [0, 1].map(|side| {
-            let widths =
-                (counted - nearby..=counted + nearby).map(|counted| widths[centre.index(counted)][side]);
-            let room = widths.fold(f64::INFINITY, f64::min) - settings.robot_width / 2.0;
-            let surveyed = (room.powi(2) - half_survey.powi(2)).max(room.powi(2) / 4.0).sqrt();
-            surveyed.min(room).min(farthest)
-        });
+    let room = |(point, widths): (isize, &[f64; 2])| {
+        let sides = widths.map(|width| (width - settings.robot_width / 2.0).min(farthest));
         // The inner edge of a sharp corner is farther from the centre line than the road is wide.
         let wider = sides[0].max(sides[1]);
         let leash = wider.hypot(MOST_SKIPPED * track.length() / 2.0).min(2.0 * wider);
+        // Where a hairpin is tighter than the road is wide, its inner edge shrinks to its centre.
+        let leash = hairpin_radius(&centre, point, leash).map_or(leash, |radius| radius.max(wider / 2.0));
         Room { sides, leash: leash.min(farthest) }
     };
-    let rooms: Vec<Room> = (0..centre.points.len() as isize).map(room).collect();
+    let rooms: Vec<Room> = (0..).zip(&widths).map(room).collect();
     if rooms.iter().any(|room| room.half_width() <= 0.0) {
         return Err(LapError::NoLineFits);
     }
     Ok(Course { centre, rooms })
+}
+
+/// The radius of the hairpin that has `point` for its apex, if it is under `limit`.
+fn hairpin_radius(centre: &Polyline, point: isize, limit: f64) -> Option<f64> {
+    let step = 2.0 * centre.length() / centre.segments() as f64;
+    let mut spans = (1..).take_while(|&span| span as f64 * step < HAIRPIN * limit);
+    let span =
+        spans.find(|span| centre.tangent(point - span).angle(&centre.tangent(point + span)) >= HAIRPIN)?;
+    Some(span as f64 * step / centre.tangent(point - span).angle(&centre.tangent(point + span)))
 }
 
 fn plan_course(course: &Course, settings: &LapSettings) -> Result<Lap, LapError> {
@@ -187,37 +159,6 @@ fn plan_course(course: &Course, settings: &LapSettings) -> Result<Lap, LapError>
         starts.find_map(|start| fastest_line(course, start, spans, &settings.limits))
     });
     Ok(Lap { trajectory: trajectory.ok_or(LapError::NoLineFits)?, grid_path, cell_size })
-}
-
-/// The points of a closed centre line that the lap skips, where a check that walks along it in order
-/// is left behind and so finds the lap off the road.
-fn skipped(course: &Course, trajectory: &Trajectory) -> BTreeSet<usize> {
-    let positions = trajectory.waypoints().iter().map(|waypoint| waypoint.position).collect();
-    let line = Polyline::new(positions, false).resampled(SURVEY_POINTS as usize);
-    let centre = &course.centre;
-    // The centre line's points are even in the track's own measure, as the check's are.
-    let stride = centre.segments() as f64 / SURVEY_POINTS;
-    let segment_of = |step: isize| (step as f64 * stride).floor() as isize;
-    let place = |step: isize| {
-        centre.point(segment_of(step))
-            + centre.chord(segment_of(step)) * (step as f64 * stride).rem_euclid(1.0)
-    };
-    let (mut skipped, mut segment, mut walker) = (BTreeSet::new(), 0, None);
-    for (index, &point) in (0..).zip(&line.points) {
-        let foot = course.follow(point, line.tangent(index), segment);
-        let due = ((foot.segment as f64 + foot.share) / stride).round() as isize;
-        let (from, away) = (walker.unwrap_or(due), |step: isize| (point - place(step)).norm());
-        let in_sight = from - SURVEY_SIGHT..=from + SURVEY_SIGHT;
-        let step = in_sight.min_by(|a, b| away(*a).total_cmp(&away(*b))).unwrap_or(from);
-        let is_left = centre.chord(segment_of(step)).perp(&(point - place(step))) > 0.0;
-        let room = course.rooms[centre.index(segment_of(step))].sides[usize::from(is_left)];
-        let is_lost = due > step + 2 && away(step) > room;
-        if is_lost {
-            skipped.extend((segment_of(step)..=foot.segment).map(|counted| centre.index(counted)));
-        }
-        (segment, walker) = (foot.segment, Some(if is_lost { due } else { step }));
-    }
-    skipped
 }
 
 /// The points of the centre line that would cut each overlong stretch off it into short ones.

@@ -1,31 +1,29 @@
 //! What the robot can do, and what the contest allows.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::Velocity;
 use crate::setting::{self, BadSetting};
 
 /// The limits of a robot at speed.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Limits {
     /// Default 1.5 m/s.
+    #[default(1.5)]
     pub max_speed: f64,
     /// The tyres' grip, which speeding up, braking and cornering share. Default 2.5 m/s².
+    #[default(2.5)]
     pub max_accel: f64,
     /// The speed of the outer wheel's rim. Default 0, for no limit.
     pub max_wheel_speed: f64,
     /// The distance between the wheels. Default 0.2 m.
+    #[default(0.2)]
     pub wheel_track: f64,
     /// Default 0 rad/s, for no limit.
     pub max_turn_rate: f64,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { max_speed: 1.5, max_accel: 2.5, max_wheel_speed: 0.0, wheel_track: 0.2, max_turn_rate: 0.0 }
-    }
 }
 
 impl Limits {
@@ -74,22 +72,19 @@ impl Limits {
 }
 
 /// The rules of the "Line Pro" contest.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Rules {
     /// The robot is on the line while its centre is within half of this. Default 0.25 m.
+    #[default(0.25)]
     pub robot_length: f64,
     /// How many of its own lengths its centre may be from the line. Default 3.
+    #[default(3.0)]
     pub max_lengths_off: f64,
     /// How long it may be off the line at a stretch. Default 5 s.
+    #[default(5.0)]
     pub max_time_off: f64,
-}
-
-impl Default for Rules {
-    fn default() -> Self {
-        Self { robot_length: 0.25, max_lengths_off: 3.0, max_time_off: 5.0 }
-    }
 }
 
 impl Rules {

@@ -28,7 +28,6 @@ mod diamond;
 mod error;
 mod lap;
 mod limits;
-mod polyline;
 mod racing;
 mod robot;
 mod sensing;

@@ -1,29 +1,27 @@
 //! The geometry of the two kinds of line sensor.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::geometry::Point;
 use crate::setting::{self, BadSetting};
 
 /// How a camera that looks down at the floor is mounted. It faces straight ahead.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FloorMount {
     /// Metres ahead of the robot's centre. Default 0.
     pub x: f64,
     /// Metres above the floor. Default 0.22.
+    #[default(0.22)]
     pub height: f64,
     /// How far below level it looks. Default 0.75 rad. An error here misplaces distant line most.
+    #[default(0.75)]
     pub pitch: f64,
     /// Line that is farther ahead of the camera than this is ignored. Default 0.6 m.
+    #[default(0.6)]
     pub range: f64,
-}
-
-impl Default for FloorMount {
-    fn default() -> Self {
-        Self { x: 0.0, height: 0.22, pitch: 0.75, range: 0.6 }
-    }
 }
 
 impl FloorMount {

@@ -3,8 +3,7 @@
 use nalgebra::Vector4;
 
 use super::LapError;
-use super::polyline::Polyline;
-use crate::geometry::{Point, path_length};
+use crate::geometry::{Point, Polyline, path_length};
 
 /// The most points that a [`Track`] may have.
 pub const MAX_TRACK_POINTS: usize = 1_000_000;

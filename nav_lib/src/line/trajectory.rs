@@ -1,8 +1,7 @@
 //! A path with the fastest speeds that the limits allow along it.
 
 use super::Limits;
-use super::polyline::{Polyline, mix};
-use crate::geometry::{Point, angle_of};
+use crate::geometry::{Point, Polyline, angle_of, mix};
 
 /// One point of a [`Trajectory`].
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,6 +1,7 @@
 //! When a behaviour is given its senses, and when the wheels are given a command.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::sensors::{Input, Sensors, Timeouts};
 use crate::safety::{Hold, Safety, SafetySettings};
@@ -8,9 +9,10 @@ use crate::setting::{self, BadSetting};
 use crate::{Action, CameraMount, Drive, Reading, Senses, Velocity};
 
 /// The settings of a [`Bridge`]; docs/nodes/bridge.md explains each.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 pub struct BridgeSettings {
     /// Ticks a second.
+    #[default(10.0)]
     pub rate: f64,
     /// What the wheels can do.
     pub drive: Drive,
@@ -20,18 +22,6 @@ pub struct BridgeSettings {
     pub timeouts: Timeouts,
     /// Where the camera is.
     pub camera: CameraMount,
-}
-
-impl Default for BridgeSettings {
-    fn default() -> Self {
-        Self {
-            rate: 10.0,
-            drive: Drive::default(),
-            safety: SafetySettings::default(),
-            timeouts: Timeouts::default(),
-            camera: CameraMount::default(),
-        }
-    }
 }
 
 impl BridgeSettings {

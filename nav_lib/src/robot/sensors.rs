@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::geometry::Point;
 use crate::setting::{self, BadSetting};
@@ -46,20 +47,19 @@ pub enum Input {
 }
 
 /// Seconds of silence after which a sense is stale. 0 is never, for a sensor that tells only of changes.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 pub struct Timeouts {
+    #[default(0.25)]
     camera: f64,
+    #[default(0.25)]
     odometry: f64,
+    #[default(0.25)]
     sonar: f64,
     bumper: f64,
+    #[default(0.25)]
     floor: f64,
+    #[default(1.0)]
     roads: f64,
-}
-
-impl Default for Timeouts {
-    fn default() -> Self {
-        Self { camera: 0.25, odometry: 0.25, sonar: 0.25, bumper: 0.0, floor: 0.25, roads: 1.0 }
-    }
 }
 
 impl Timeouts {

@@ -5,7 +5,8 @@ use std::f64::consts::{FRAC_PI_4, PI, TAU};
 use crate::{Senses, Velocity};
 
 /// A sound bumper is free once the robot has backed this many metres, or turned this many radians.
-const FREE_AFTER: (f64, f64) = (0.15, TAU);
+const FREE_AFTER_BACKING: f64 = 0.15;
+const FREE_AFTER_TURNING: f64 = TAU;
 /// A behaviour that pushes at a pressed bumper for this many seconds has no answer to it.
 const LONGEST_PUSH: f64 = 10.0;
 
@@ -46,7 +47,8 @@ impl Blind {
 
     pub fn bumper_is_stuck(&self, senses: &Senses) -> bool {
         let Contact { backed, turned, pushed } = self.contact;
-        is_pressed(senses) && (backed >= FREE_AFTER.0 || turned >= FREE_AFTER.1 || pushed >= LONGEST_PUSH)
+        is_pressed(senses)
+            && (backed >= FREE_AFTER_BACKING || turned >= FREE_AFTER_TURNING || pushed >= LONGEST_PUSH)
     }
 }
 

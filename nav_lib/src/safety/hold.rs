@@ -41,44 +41,29 @@ const NEEDED_SENSES: [&str; 8] =
 
 impl Hold {
     /// Whether no action would be obeyed, so that a behaviour can only wait.
-    pub(crate) fn is_total(self) -> bool {
+    pub fn is_total(self) -> bool {
         matches!(self, Self::EmergencyStop | Self::Teleop | Self::Stale(_) | Self::StuckBumper)
     }
 
     /// The code and the stale sense that stand for `hold` in `rufa_msgs/SensesDetails`.
     #[doc(hidden)]
     pub fn encode(hold: Option<Self>) -> (u8, &'static str) {
-        match hold {
-            None => (0, ""),
-            Some(Self::EmergencyStop) => (1, ""),
-            Some(Self::NoCommand) => (2, ""),
-            Some(Self::NotFinite) => (3, ""),
-            Some(Self::Stale(sense)) => (4, sense),
-            Some(Self::Bumper) => (5, ""),
-            Some(Self::Sonar) => (6, ""),
-            Some(Self::Teleop) => (7, ""),
-            Some(Self::StuckBumper) => (8, ""),
-            Some(Self::BlindReverse) => (9, ""),
-        }
+        let sense = if let Some(Self::Stale(sense)) = hold { sense } else { "" };
+        let index = Self::numbered(sense).into_iter().position(|known| Some(known) == hold);
+        (index.map_or(0, |index| index as u8 + 1), sense)
     }
 
     /// The inverse of [`Hold::encode`]. A code of a later release is taken for no hold.
     #[doc(hidden)]
     pub fn decode(code: u8, stale_sense: &str) -> Option<Self> {
-        use Hold::*;
         let sense = NEEDED_SENSES.into_iter().find(|&sense| sense == stale_sense).unwrap_or("unknown");
-        let holds = [
-            EmergencyStop,
-            NoCommand,
-            NotFinite,
-            Stale(sense),
-            Bumper,
-            Sonar,
-            Teleop,
-            StuckBumper,
-            BlindReverse,
-        ];
-        holds.into_iter().find(|&hold| Self::encode(Some(hold)).0 == code)
+        Self::numbered(sense).get(usize::from(code).checked_sub(1)?).copied()
+    }
+
+    /// In the order of their codes, from 1.
+    fn numbered(stale: &'static str) -> [Self; 9] {
+        use Hold::*;
+        [EmergencyStop, NoCommand, NotFinite, Stale(stale), Bumper, Sonar, Teleop, StuckBumper, BlindReverse]
     }
 }
 

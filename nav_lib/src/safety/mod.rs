@@ -6,6 +6,7 @@ mod hold;
 use std::f64::consts::{FRAC_PI_4, PI};
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::setting::{self, BadSetting};
 use crate::{Action, Drive, Senses, Velocity};
@@ -15,46 +16,40 @@ use hold::stale_sense;
 
 /// Seconds from an echo to the wheels' braking: a sonar's period, and a little for the rest.
 const REACTION: f64 = 0.15;
+/// A sonar that hears nothing vouches for only this many metres.
+const SONAR_REACH: f64 = 2.0;
 /// A sonar slows the robot to this many m/s, or a fifth of its top speed, before it stops it.
 const CREEP: f64 = 0.1;
 
 /// When [`Safety`] steps in.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SafetySettings {
     /// A behaviour's action is obeyed for this long. Default 0.25 s. Too short, and a late
     /// message makes the robot stutter; too long, and it drives blind.
+    #[default(0.25)]
     pub action_timeout: f64,
     /// A teleop command is obeyed for this long. Default 0.6 s, which outlasts the delay before
     /// a held key repeats.
+    #[default(0.6)]
     pub teleop_timeout: f64,
     /// The behaviour stays overridden for this long after the last teleop command. Default 2 s.
+    #[default(2.0)]
     pub teleop_hold: f64,
     /// The robot stops this near to what a sonar hears ahead. Default 0.03 m; 0 lets it touch.
+    #[default(0.03)]
     pub stop_distance: f64,
     /// It begins to slow this near, or sooner if it could not otherwise brake in time. Default 0.15 m.
+    #[default(0.15)]
     pub slow_distance: f64,
     /// With no rear sonar, a behaviour may reverse this far, and no farther until it has driven
     /// forward again. Default 0.5 m.
+    #[default(0.5)]
     pub max_blind_reverse: f64,
     /// A slower turn on the spot is raised to this, for a base whose motors would ignore it and
     /// leave the turn unfinished. Default 0 rad/s. Too high, and turns overshoot.
     pub min_turn_rate: f64,
-}
-
-impl Default for SafetySettings {
-    fn default() -> Self {
-        Self {
-            action_timeout: 0.25,
-            teleop_timeout: 0.6,
-            teleop_hold: 2.0,
-            stop_distance: 0.03,
-            slow_distance: 0.15,
-            max_blind_reverse: 0.5,
-            min_turn_rate: 0.0,
-        }
-    }
 }
 
 impl SafetySettings {
@@ -182,7 +177,7 @@ impl Safety {
                 (at_most(0.0), Some(Hold::Sonar))
             }
             Some(range) => {
-                let room = (range - stop_distance).max(0.0);
+                let room = (range.min(SONAR_REACH) - stop_distance).max(0.0);
                 let share = if range < slow_distance { room / (slow_distance - stop_distance) } else { 1.0 };
                 let limit = (share * self.drive.max_speed).min(self.speed_to_stop_within(room));
                 // Never quite to nothing, so that a robot allowed to touch does get there.

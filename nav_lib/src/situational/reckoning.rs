@@ -1,17 +1,19 @@
 //! Dead reckoning from one landmark to the next. A small Kalman filter learns the compass's bias and
 //! the wheels' scale from the markers, so that the robot can cross a junction whose marker it misses.
 
-use nalgebra::{Matrix2, Matrix5, Rotation2, SMatrix, SVector, Vector1, Vector5};
-
-use crate::geometry::{Point, Pose, Vector, rotate, unit, wrap_angle};
+use crate::estimation::{Gaussian, MAX_SPEED, Measurement, Odometer};
+use crate::geometry::{Point, Pose, Vector, left_of, rotate, unit, wrap_angle};
 use crate::{Odometry, Sighting};
 
+const X: usize = 0;
+const Y: usize = 1;
 const YAW: usize = 2;
 const BIAS: usize = 3;
 const SCALE: usize = 4;
 
-/// Deviations at first: of the position where the robot is put down, its yaw, the bias and the scale.
-const FIRST_DEVIATIONS: [f64; 5] = [0.05, 0.05, 0.1, 0.07, 0.1];
+/// Each state's mean and σ at first. The position is where the robot is put down.
+const PRIOR: [(usize, f64, f64); 5] =
+    [(X, 0.0, 0.05), (Y, 0.0, 0.05), (YAW, 0.0, 0.1), (BIAS, 0.0, 0.07), (SCALE, 1.0, 0.1)];
 /// Variances gained with each metre. That of the position allows for a roughly measured map.
 const DRIFT: [f64; 5] = [2e-3, 2e-3, 2e-3, 2e-5, 2e-5];
 /// The variance that the yaw gains with each radian turned.
@@ -19,8 +21,6 @@ const TURN_DRIFT: f64 = 0.01;
 const COMPASS_DEVIATION: f64 = 0.05;
 /// A measurement is refused beyond four deviations.
 const GATE: f64 = 16.0;
-/// Odometry that moves this many metres in one tick has been reset.
-const LEAP: f64 = 2.0;
 
 /// What a marker says of the reckoned position.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,26 +36,26 @@ pub(super) enum Fix {
 #[derive(Debug, Clone)]
 pub(super) struct Reckoning {
     /// x, y, yaw, the compass's bias, and the wheels' scale.
-    state: Vector5<f64>,
-    covariance: Matrix5<f64>,
-    odometry: Option<Odometry>,
+    belief: Gaussian<5>,
+    steps: Odometer,
+    /// None until there has been odometry.
+    turn_rate: Option<f64>,
     /// The sum of the steps, which no marker jolts.
     travelled: Vector,
 }
 
 impl Reckoning {
     pub fn new() -> Self {
-        let covariance = Matrix5::from_diagonal(&FIRST_DEVIATIONS.map(|sigma| sigma * sigma).into());
         Self {
-            state: Vector5::new(0.0, 0.0, 0.0, 0.0, 1.0),
-            covariance,
-            odometry: None,
+            belief: Gaussian::new(&PRIOR),
+            steps: Odometer::default(),
+            turn_rate: None,
             travelled: Vector::zeros(),
         }
     }
 
     pub fn pose(&self) -> Pose {
-        Pose::new(self.state.x, self.state.y, wrap_angle(self.state[YAW]))
+        Pose::at(self.belief.mean.xy().into(), wrap_angle(self.belief.mean[YAW]))
     }
 
     /// The pose in a frame that drifts but never jumps, for short manoeuvres.
@@ -63,45 +63,36 @@ impl Reckoning {
         Pose::at(self.travelled.into(), self.pose().yaw)
     }
 
-    /// The deviation of the position, in metres.
-    pub fn doubt(&self) -> f64 {
-        (self.covariance[(0, 0)] + self.covariance[(1, 1)]).sqrt()
+    /// The standard deviation of the position, in metres.
+    pub fn sigma(&self) -> f64 {
+        (self.belief.variance(X) + self.belief.variance(Y)).sqrt()
     }
 
-    /// Puts the robot here, give or take `deviation`. What is known of its errors stays.
-    pub fn place(&mut self, at: Point, deviation: f64) {
-        for axis in 0..2 {
-            self.state[axis] = at[axis];
-            self.covariance.fill_row(axis, 0.0);
-            self.covariance.fill_column(axis, 0.0);
-            self.covariance[(axis, axis)] = deviation * deviation;
-        }
+    /// Puts the robot here, give or take `sigma`. What is known of its errors stays.
+    pub fn place(&mut self, at: Point, sigma: f64) {
+        [X, Y].into_iter().for_each(|axis| self.belief.reset(axis, at[axis], sigma));
     }
 
-    pub fn advance(&mut self, odometry: Odometry, heading: f64) {
-        let before = self.odometry.replace(odometry).map(|before| before.pose);
-        let Some(before) = before.filter(|pose| (pose.position() - odometry.pose.position()).norm() < LEAP)
-        else {
-            self.state[YAW] = heading - self.state[BIAS];
+    pub fn predict(&mut self, stamp: f64, odometry: Odometry, heading: f64) {
+        let (step, belief) = (self.steps.step(stamp, odometry, MAX_SPEED), &mut self.belief);
+        if self.turn_rate.replace(odometry.velocity.turn_rate).is_none() || step.reset.is_some() {
+            belief.mean[YAW] = heading - belief.mean[BIAS];
             return;
-        };
-        let counted = rotate(before.to_local(odometry.pose.position()).coords, self.state[YAW]);
-        let (step, turn) = (counted * self.state[SCALE], wrap_angle(odometry.pose.yaw - before.yaw));
-        self.state += Vector5::new(step.x, step.y, turn, 0.0, 0.0);
-        self.travelled += step;
-
-        let mut jacobian = Matrix5::identity();
-        jacobian.fixed_view_mut::<2, 1>(0, YAW).copy_from(&Vector::new(-step.y, step.x));
-        jacobian.fixed_view_mut::<2, 1>(0, SCALE).copy_from(&counted);
-        let drift = Matrix5::from_diagonal(&DRIFT.into()) * step.norm();
-        self.covariance = jacobian * self.covariance * jacobian.transpose() + drift;
+        }
+        let counted = rotate(step.chord, belief.mean[YAW] + step.turn / 2.0);
+        let shift = counted * belief.mean[SCALE];
+        belief.mean += nalgebra::Vector5::new(shift.x, shift.y, step.turn, 0.0, 0.0);
+        belief.couple(X, &[(YAW, -shift.y), (SCALE, counted.x)]);
+        belief.couple(Y, &[(YAW, shift.x), (SCALE, counted.y)]);
+        (0..).zip(DRIFT).for_each(|(state, drift)| belief.add_noise(&[(state, 1.0)], drift * shift.norm()));
         // A little even at rest, so that a robot turned by hand comes round to its compass.
-        self.covariance[(YAW, YAW)] += TURN_DRIFT * turn.abs() + 1e-6;
+        belief.add_noise(&[(YAW, 1.0)], TURN_DRIFT * step.turn.abs() + 1e-6);
+        self.travelled += shift;
 
-        let surprise = wrap_angle(heading - self.state[YAW] - self.state[BIAS]);
-        let reads = Vector5::new(0.0, 0.0, 1.0, 1.0, 0.0).transpose();
-        if !self.correct(Vector1::new(surprise), reads, Vector1::new(COMPASS_DEVIATION.powi(2))) {
-            self.covariance[(YAW, YAW)] += COMPASS_DEVIATION.powi(2);
+        let (jacobian, noise) = (&[(YAW, 1.0), (BIAS, 1.0)], COMPASS_DEVIATION.powi(2));
+        let innovation = wrap_angle(heading - belief.mean_of(jacobian));
+        if !self.correct(&[Measurement { jacobian, innovation, noise }]) {
+            self.belief.add_noise(&[(YAW, 1.0)], noise);
         }
     }
 
@@ -113,21 +104,29 @@ impl Reckoning {
     pub fn see_marker(&mut self, seen: &Sighting, at: Point) -> Fix {
         let (pose, offset) = (self.pose(), self.offset(seen, at));
         let expected = pose.to_local(at);
-        let mut reads = SMatrix::<f64, 2, 5>::zeros();
-        reads.fixed_view_mut::<2, 2>(0, 0).copy_from(&-Rotation2::new(-pose.yaw).matrix());
-        reads.set_column(YAW, &Vector::new(expected.y, -expected.x));
-
         // A frame is a tick or so old, which matters while the robot turns.
-        let smear = self.odometry.map_or(0.0, |odometry| 0.15 * odometry.velocity.turn_rate.abs());
+        let smear = 0.15 * self.turn_rate.unwrap_or_default().abs();
         let range = expected.coords.norm().min(1.5 * seen.range);
-        let deviations = Vector::new(0.03 + 0.1 * range, 0.02 + (0.035 + smear) * range);
-        let axes = Rotation2::new(seen.bearing).into_inner() * Matrix2::from_diagonal(&deviations);
+        // Along the line of sight, and across it.
+        let (axes, sigmas) = (
+            [unit(seen.bearing), left_of(unit(seen.bearing))],
+            [0.03 + 0.1 * range, 0.02 + (0.035 + smear) * range],
+        );
+        let jacobians = axes.map(|axis| {
+            let on_map = rotate(axis, pose.yaw);
+            [(X, -on_map.x), (Y, -on_map.y), (YAW, axis.perp(&expected.coords))]
+        });
+        let innovations = axes.map(|axis| (seen.position() - expected).dot(&axis));
+        let part = |part: usize| Measurement {
+            jacobian: &jacobians[part],
+            innovation: innovations[part],
+            noise: sigmas[part].powi(2),
+        };
 
-        if self.correct(seen.position() - expected, reads, axes * axes.transpose()) {
+        if self.correct(&[part(0), part(1)]) {
             Fix::Agrees
         } else if offset.norm() < 0.6 + 0.2 * seen.range {
-            self.covariance[(0, 0)] += 0.005;
-            self.covariance[(1, 1)] += 0.005;
+            [X, Y].into_iter().for_each(|axis| self.belief.add_noise(&[(axis, 1.0)], 0.005));
             Fix::Doubtful
         } else {
             Fix::Elsewhere(offset)
@@ -135,31 +134,21 @@ impl Reckoning {
     }
 
     /// Takes it that the robot is on the line through `point` that lies across `azimuth`, give or
-    /// take `deviation`.
-    pub fn see_line(&mut self, point: Point, azimuth: f64, deviation: f64) {
-        let along = unit(azimuth);
-        let surprise = (point - self.pose().position()).dot(&along);
-        let reads = Vector5::new(along.x, along.y, 0.0, 0.0, 0.0).transpose();
-        self.correct(Vector1::new(surprise), reads, Vector1::new(deviation * deviation));
+    /// take `sigma`.
+    pub fn see_line(&mut self, point: Point, azimuth: f64, sigma: f64) {
+        let (along, noise) = (unit(azimuth), sigma * sigma);
+        let innovation = (point - self.pose().position()).dot(&along);
+        self.correct(&[Measurement { jacobian: &[(X, along.x), (Y, along.y)], innovation, noise }]);
     }
 
-    /// Says whether the measurement was plausible, and so was used.
-    fn correct<const N: usize>(
-        &mut self,
-        surprise: SVector<f64, N>,
-        reads: SMatrix<f64, N, 5>,
-        noise: SMatrix<f64, N, N>,
-    ) -> bool {
-        let shared = self.covariance * reads.transpose();
-        let inverse = (reads * shared + noise).try_inverse();
-        let Some(inverse) = inverse.filter(|inverse| surprise.dot(&(inverse * surprise)) < GATE) else {
-            return false;
-        };
-        self.state += shared * inverse * surprise;
-        self.state[SCALE] = self.state[SCALE].clamp(0.5, 2.0);
-        let covariance = self.covariance - shared * inverse * shared.transpose();
-        self.covariance = (covariance + covariance.transpose()) / 2.0;
-        true
+    /// Says whether the measurements were plausible, and so were used.
+    fn correct(&mut self, measurements: &[Measurement]) -> bool {
+        let (mut belief, distance) = self.belief.updated(measurements);
+        if distance < GATE {
+            belief.mean[SCALE] = belief.mean[SCALE].clamp(0.5, 2.0);
+            self.belief = belief;
+        }
+        distance < GATE
     }
 }
 
@@ -172,7 +161,11 @@ mod tests {
         let mut reckoning = Reckoning::new();
         for tick in 0..=600 {
             let x = f64::from(tick) * 0.025;
-            reckoning.advance(Odometry { pose: Pose::new(1.15 * x, 0.0, 0.0), ..Odometry::default() }, 0.1);
+            reckoning.predict(
+                tick.into(),
+                Odometry { pose: Pose::new(1.15 * x, 0.0, 0.0), ..Odometry::default() },
+                0.1,
+            );
             // A marker every 3 m, but none in the last 3 m.
             let marker = (x / 3.0).floor() * 3.0 + 3.0;
             if marker <= 12.0 {

@@ -1,37 +1,64 @@
 //! Shortest ways over the open roads.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::cell::RefCell;
 
 use super::{Closures, Map};
 use crate::geometry::Point;
+use crate::search::{self, Cost, Graph};
 
 /// Of equal ways in a lattice, one is followed to its end. A way may be longer than the best by this.
 const TIE_BREAK: f64 = 1.0001;
-
-#[derive(Debug, Clone, Copy, Default)]
-struct Mark {
-    distance: f32,
-    previous: u32,
-    /// The searches that last reached it, expanded it, and found a closed road at it.
-    reached: u32,
-    expanded: u32,
-    closure: u32,
-}
+/// Costs are whole micrometres.
+const PER_METRE: f64 = 1e6;
 
 /// A* that keeps its tables between searches, so that a short detour costs little on any map.
 #[derive(Debug, Clone, Default)]
-pub struct Search {
-    marks: Vec<Mark>,
-    /// An estimate's bits, which order as it does, above a junction's index.
-    queue: BinaryHeap<Reverse<u64>>,
-    count: u32,
+pub struct Search(search::Search);
+
+/// The open roads. A state is a junction's index.
+struct Roads<'a, E, W> {
+    map: &'a Map,
+    closed: &'a Closures,
+    /// The ends of the closed roads, in order.
+    at_closures: Vec<u32>,
+    least_to_go: E,
+    wanted: RefCell<W>,
+}
+
+impl<E: Fn(Point) -> f64, W: FnMut(u32) -> bool> Graph for Roads<'_, E, W> {
+    fn states(&self) -> usize {
+        self.map.junctions.len()
+    }
+
+    fn is_goal(&self, state: u32) -> bool {
+        self.wanted.borrow_mut()(self.map.junctions[state as usize].id)
+    }
+
+    fn estimate(&self, state: u32) -> Cost {
+        cost((self.least_to_go)(self.map.junctions[state as usize].at))
+    }
+
+    fn expand(&self, state: u32, _parent: u32, mut reach: impl FnMut(u32, Cost)) {
+        let junction = &self.map.junctions[state as usize];
+        let has_closure = self.at_closures.binary_search(&junction.id).is_ok();
+        let is_open =
+            |to: u32| !has_closure || !self.closed.contains(junction.id, self.map.junctions[to as usize].id);
+        junction
+            .links
+            .iter()
+            .filter(|link| is_open(link.to))
+            .for_each(|link| reach(link.to, cost(link.length.into())));
+    }
+}
+
+/// No sum of these overflows.
+fn cost(metres: f64) -> Cost {
+    (metres.min(1e7) * PER_METRE) as i64 as Cost
 }
 
 impl Search {
-    /// One whose tables are ready, so that its first search is as quick as the others.
     pub(super) fn sized_for(map: &Map) -> Self {
-        Self { marks: vec![Mark::default(); map.junctions.len()], ..Self::default() }
+        Self(search::Search::sized_for(map.junctions.len()))
     }
 
     /// The landmarks of the shortest open way, with both its ends.
@@ -44,7 +71,7 @@ impl Search {
         // No way is shorter than the straight line; nor, where roads run near the axes, than this share
         // of |dx| + |dy|.
         let share = TIE_BREAK / (1.0 + map.slant);
-        let least_to_go = |at: Point| (goal - at).norm().max((goal - at).lp_norm(1) * share) as f32;
+        let least_to_go = |at: Point| (goal - at).norm().max((goal - at).lp_norm(1) * share);
         self.run(map, closed, from, least_to_go, |id| id == to)
     }
 
@@ -61,7 +88,7 @@ impl Search {
 
     /// The bytes that it has allocated.
     pub fn memory(&self) -> usize {
-        self.marks.capacity() * size_of::<Mark>() + self.queue.capacity() * size_of::<u64>()
+        self.0.bytes()
     }
 
     fn run(
@@ -69,59 +96,14 @@ impl Search {
         map: &Map,
         closed: &Closures,
         from: u32,
-        least_to_go: impl Fn(Point) -> f32,
-        mut wanted: impl FnMut(u32) -> bool,
+        least_to_go: impl Fn(Point) -> f64,
+        wanted: impl FnMut(u32) -> bool,
     ) -> Option<Vec<u32>> {
-        let start = map.index(from)?;
-        let search = self.begin(map, closed);
-        (self.marks[start].distance, self.marks[start].reached) = (0.0, search);
-        self.queue.push(Reverse(start as u64));
-
-        while let Some(Reverse(entry)) = self.queue.pop() {
-            let index = entry as u32 as usize;
-            let (junction, mark) = (&map.junctions[index], self.marks[index]);
-            if mark.expanded == search {
-                continue;
-            }
-            if wanted(junction.id) {
-                return Some(self.trace(map, start, index));
-            }
-            self.marks[index].expanded = search;
-            for link in &junction.links {
-                let (next, distance) = (&mut self.marks[link.to as usize], mark.distance + link.length);
-                if next.reached == search && (next.distance <= distance || next.expanded == search) {
-                    continue;
-                }
-                let neighbour = &map.junctions[link.to as usize];
-                if mark.closure != search || !closed.contains(junction.id, neighbour.id) {
-                    (next.distance, next.previous, next.reached) = (distance, index as u32, search);
-                    let estimate = distance + least_to_go(neighbour.at);
-                    self.queue.push(Reverse(u64::from(estimate.to_bits()) << 32 | u64::from(link.to)));
-                }
-            }
-        }
-        None
-    }
-
-    fn begin(&mut self, map: &Map, closed: &Closures) -> u32 {
-        if self.count == u32::MAX {
-            *self = Self::default();
-        }
-        self.count += 1;
-        self.queue.clear();
-        self.marks.resize(map.junctions.len(), Mark::default());
-        for index in closed.roads().flat_map(<[u32; 2]>::from).filter_map(|id| map.index(id)) {
-            self.marks[index].closure = self.count;
-        }
-        self.count
-    }
-
-    fn trace(&self, map: &Map, start: usize, end: usize) -> Vec<u32> {
-        let back = |&index: &usize| (index != start).then(|| self.marks[index].previous as usize);
-        let mut way: Vec<u32> =
-            std::iter::successors(Some(end), back).map(|index| map.junctions[index].id).collect();
-        way.reverse();
-        way
+        let mut at_closures: Vec<u32> = closed.roads().flat_map(<[u32; 2]>::from).collect();
+        at_closures.sort_unstable();
+        let roads = Roads { map, closed, at_closures, least_to_go, wanted: wanted.into() };
+        let goal = self.0.run(&roads, [map.index(from)? as u32])?;
+        Some(self.0.path_to(goal).into_iter().map(|index| map.junctions[index as usize].id).collect())
     }
 }
 

@@ -5,10 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::guard::Echoes;
 use super::pilot::Pilot;
 use super::{Crossing, Floor, Load, Place, Plan, Refusal, Settings, Signal};
-use crate::geometry::{Pose, unit, wrap_angle};
+use crate::estimation::{MAX_SPEED, Odometer};
+use crate::geometry::Pose;
 use crate::setting::BadSetting;
 use crate::wait::Wait;
-use crate::{Action, Behaviour, Senses, Status, Velocity};
+use crate::{Action, Behaviour, Failure, Odometry, Senses, Status, Velocity};
 
 /// Between two readings of the floor, the cart may move this many tiles and still count them.
 const LONGEST_STEP: f64 = 0.75;
@@ -51,12 +52,12 @@ pub struct Carrier {
     elapsed: f64,
     delivered: u64,
     /// Why it has stopped for good, until someone steps in.
-    fault: Option<String>,
+    fault: Option<Status>,
     waiting_for: Option<Wait>,
     last_time: Option<f64>,
     /// The stamp of the last reading of the floor, and the odometry then.
     last_reading: Option<f64>,
-    last_odometry: Option<Pose>,
+    steps: Odometer,
 }
 
 impl Carrier {
@@ -76,7 +77,7 @@ impl Carrier {
             waiting_for: None,
             last_time: None,
             last_reading: None,
-            last_odometry: None,
+            steps: Odometer::default(),
         })
     }
 
@@ -84,7 +85,7 @@ impl Carrier {
     pub fn set_place(&mut self, place: Place) -> Result<(), Refusal> {
         self.floor.check_place(place)?;
         (self.pilot, self.fault) = (Some(Pilot::new(&self.floor, &self.settings, place)), None);
-        self.last_odometry = None;
+        self.steps = Odometer::default();
         Ok(())
     }
 
@@ -165,7 +166,10 @@ impl Carrier {
 
     fn lose_place(&mut self, reason: &str) {
         self.pilot = None;
-        self.fault = Some(format!("lost, as {reason}; put the cart on a crossing and tell it where it is"));
+        self.fault = Some(
+            Failure::Lost
+                .because(format!("lost, as {reason}; put the cart on a crossing and tell it where it is")),
+        );
     }
 
     /// Counts what the wheels and the floor sensor say, or names the one that is silent.
@@ -178,13 +182,11 @@ impl Carrier {
         }
         // The two are not read at the same moment, and a millimetre here is worth having.
         let ahead = odometry.velocity.scaled((read_at - stamp).clamp(-0.2, 0.2));
-        let now = odometry.pose.advanced(ahead.speed, ahead.turn_rate);
-        let before = self.last_odometry.replace(now).unwrap_or(now);
-
-        let (moved, turn) =
-            ((now.position() - before.position()) / self.floor.tile(), wrap_angle(now.yaw - before.yaw));
+        let now = Odometry { pose: odometry.pose.advanced(ahead.speed, ahead.turn_rate), ..*odometry };
+        let step = self.steps.step(read_at, now, MAX_SPEED);
+        let (moved, turn) = (step.chord / self.floor.tile(), step.turn);
         let Some(pilot) = &mut self.pilot else { return Ok(()) };
-        pilot.locator.update(moved.dot(&unit(before.yaw + turn / 2.0)), turn, brightness);
+        pilot.locator.update(moved.x, turn, brightness);
         if moved.norm() + turn.abs() * self.floor.cart().sensor_offset > LONGEST_STEP {
             self.lose_place("its odometry has jumped");
         } else if pilot.has_strayed() {
@@ -226,7 +228,7 @@ impl Carrier {
         if let Some(place) = self.pilot.as_ref().and_then(Pilot::resting_place)
             && let Err(refusal) = self.dispatch(place.crossing, time)
         {
-            self.fault = Some(refusal.to_string());
+            self.fault = Some(Failure::NoWay.because(refusal.to_string()));
         }
         let Some(pilot) = &mut self.pilot else { return Velocity::ZERO };
         pilot.step(&self.floor, &self.settings, echoes, seconds).unwrap_or_else(|reason| {
@@ -255,7 +257,7 @@ impl Behaviour for Carrier {
 
     fn status(&self) -> Status {
         let pilot = match (&self.fault, &self.pilot, self.waiting_for) {
-            (Some(fault), ..) => return Status::failed(fault),
+            (Some(fault), ..) => return fault.clone(),
             (_, None, _) => return Status::idle("waiting to be told where it is"),
             (.., Some(Wait::Held(_))) if self.job == Job::Arrived => return Status::succeeded(),
             (.., Some(wait)) => return wait.status(),

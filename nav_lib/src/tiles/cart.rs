@@ -1,6 +1,7 @@
 //! The cart's elliptical body, and where its floor sensor may sit.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::geometry::{Point, Pose, Vector};
 use crate::setting::{self, BadSetting};
@@ -11,25 +12,23 @@ const CORNER_ROOM: f64 = 0.08;
 const SEAM_ROOM: f64 = 0.25;
 
 /// A cart that is the same at both ends. Its sizes are in tiles.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Cart {
     /// From end to end. Default 4.
+    #[default(4.0)]
     pub length: f64,
     /// From side to side. Default 3.2.
+    #[default(3.2)]
     pub width: f64,
     /// The room that routes leave between the body and equipment. Default 0.5. Keep it above
     /// the cart's wandering from its seam, which is up to a quarter of a tile.
+    #[default(0.5)]
     pub margin: f64,
     /// How far left of the centre the floor sensor is. Default 1.5.
+    #[default(1.5)]
     pub sensor_offset: f64,
-}
-
-impl Default for Cart {
-    fn default() -> Self {
-        Self { length: 4.0, width: 3.2, margin: 0.5, sensor_offset: 1.5 }
-    }
 }
 
 impl Cart {

@@ -6,10 +6,11 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::{Matrix6, Vector6};
+use nalgebra::Vector6;
 
 use super::debounce::{Change, Debouncer};
 use super::{Cart, Place, Settings, is_light};
+use crate::estimation::Gaussian;
 use crate::geometry::{Point, Pose, unit};
 
 /// The state is x, y, and these: the heading, and the wheels' three errors.
@@ -27,12 +28,14 @@ const SEAM_NOISE: f64 = 0.012;
 const CLUTTER: f64 = 0.15;
 /// The chance that the position is farther out than the filter thinks, and the variance of that.
 /// So one stray change moves it a little, and a second that agrees is believed.
-const JOLT: (f64, f64) = (0.01, 0.04);
+const JOLT_CHANCE: f64 = 0.01;
+const JOLT_VARIANCE: f64 = 0.04;
 /// Within this many tiles of a seam, either colour is right.
 const NEAR_SEAM: f64 = 0.1;
 /// One tile of the wrong colour hides two seams. After more tiles than that without one, the
 /// wheels may have slipped, so the search widens by this variance for each tile.
-const WIDENING: (f64, f64) = (3.2, 0.03);
+const WIDEN_AFTER: f64 = 3.2;
+const WIDENING: f64 = 0.03;
 /// The position is given up after this many tiles with no seam,
 const LONGEST_UNCONFIRMED: f64 = 6.5;
 /// or this many in a row of the wrong colour,
@@ -45,8 +48,7 @@ pub(super) struct Locator {
     cart: Cart,
     half_track: f64,
     wheel_tolerance: f64,
-    state: Vector6<f64>,
-    covariance: Matrix6<f64>,
+    belief: Gaussian<6>,
     debouncer: Debouncer,
     /// The sensor's travel since a change last matched a seam, and whether one ever has.
     unconfirmed: (f64, bool),
@@ -60,13 +62,18 @@ impl Locator {
         // A guess is enough: it sets only how far the cart may veer and creep.
         let half_track = cart.width / 3.0;
         let veer = wheels / (2.0 * half_track);
-        let deviations = Vector6::new(placing, placing, placing / 2.0, wheels / 2.0, veer, wheels);
+        let mut belief =
+            Gaussian::new(&[(SCALE, 0.0, wheels / 2.0), (VEER, 0.0, veer), (TURN_SCALE, 0.0, wheels)]);
+        for (state, mean, sigma) in
+            [(0, pose.x, placing), (1, pose.y, placing), (YAW, pose.yaw, placing / 2.0)]
+        {
+            belief.reset(state, mean, sigma);
+        }
         Self {
             cart,
             half_track,
             wheel_tolerance: wheels,
-            state: Vector6::new(pose.x, pose.y, pose.yaw, 0.0, 0.0, 0.0),
-            covariance: Matrix6::from_diagonal(&deviations.component_mul(&deviations)),
+            belief,
             debouncer: Debouncer::new(settings.threshold),
             unconfirmed: (0.0, false),
             witnesses: vec![],
@@ -74,12 +81,12 @@ impl Locator {
     }
 
     pub fn pose(&self) -> Pose {
-        Pose::new(self.state.x, self.state.y, self.state[YAW])
+        Pose::at(self.belief.mean.xy().into(), self.belief.mean[YAW])
     }
 
     /// In radians for each tile.
     pub fn veer(&self) -> f64 {
-        self.state[VEER]
+        self.belief.mean[VEER]
     }
 
     /// The debounced signal.
@@ -89,7 +96,7 @@ impl Locator {
 
     /// σ of the position along an axis.
     pub fn deviation(&self, axis: usize) -> f64 {
-        self.covariance[(axis, axis)].sqrt()
+        self.belief.variance(axis).sqrt()
     }
 
     /// Whether a seam has been found in its place within this much of the sensor's travel.
@@ -105,7 +112,7 @@ impl Locator {
     }
 
     /// Why the position can no longer be trusted, if it cannot.
-    pub fn doubt(&self) -> Option<&'static str> {
+    pub fn why_lost(&self) -> Option<&'static str> {
         if self.wrong_tiles() >= CONTRADICTIONS {
             Some("the tiles are not the colours that they should be")
         } else if self.unconfirmed.0 > LONGEST_UNCONFIRMED {
@@ -122,8 +129,8 @@ impl Locator {
         self.advance(distance, turn);
         let (sensor, moved) = (self.sensor(), self.sensor() - before);
         self.unconfirmed.0 += moved.norm();
-        if self.unconfirmed.0 > WIDENING.0 {
-            (0..2).for_each(|axis| self.covariance[(axis, axis)] += WIDENING.1 * moved[axis].abs());
+        if self.unconfirmed.0 > WIDEN_AFTER {
+            (0..2).for_each(|axis| self.belief.add_noise(&[(axis, 1.0)], WIDENING * moved[axis].abs()));
         }
         if let Some(change) = self.debouncer.sample(brightness, moved) {
             self.correct(change);
@@ -153,62 +160,54 @@ impl Locator {
         }
         // Unequal wheels also make the cart creep along while it turns on the spot.
         let creep = counted_turn * self.half_track.powi(2);
-        let distance = counted_distance * (1.0 + self.state[SCALE]) + creep * self.state[VEER];
-        let turn = counted_turn * (1.0 + self.state[TURN_SCALE]) + counted_distance * self.state[VEER];
-        let ahead = unit(self.state[YAW] + turn / 2.0);
-        self.state += Vector6::new(ahead.x * distance, ahead.y * distance, turn, 0.0, 0.0, 0.0);
+        let distance = counted_distance * (1.0 + self.belief.mean[SCALE]) + creep * self.belief.mean[VEER];
+        let turn =
+            counted_turn * (1.0 + self.belief.mean[TURN_SCALE]) + counted_distance * self.belief.mean[VEER];
+        let ahead = unit(self.belief.mean[YAW] + turn / 2.0);
+        self.belief.mean += Vector6::new(ahead.x * distance, ahead.y * distance, turn, 0.0, 0.0, 0.0);
 
-        let mut motion = Matrix6::identity();
-        (motion[(0, YAW)], motion[(1, YAW)]) = (-ahead.y * distance, ahead.x * distance);
-        (motion[(0, SCALE)], motion[(1, SCALE)]) = (ahead.x * counted_distance, ahead.y * counted_distance);
-        (motion[(0, VEER)], motion[(1, VEER)]) = (ahead.x * creep, ahead.y * creep);
-        (motion[(YAW, VEER)], motion[(YAW, TURN_SCALE)]) = (counted_distance, counted_turn);
+        self.belief.couple_along(&[(0, -ahead.y), (1, ahead.x)], [(YAW, distance)]);
+        self.belief.couple_along(&[(0, ahead.x), (1, ahead.y)], [(SCALE, counted_distance), (VEER, creep)]);
+        self.belief.couple(YAW, &[(VEER, counted_distance), (TURN_SCALE, counted_turn)]);
 
         // Slip, and errors that change slowly with the load.
         let (tiles, radians) = (distance.abs(), turn.abs());
         let (shift, wear) = (0.01 * tiles + 0.1 * radians, 2e-6 * (tiles + radians));
-        let noise = Vector6::new(shift, shift, 0.008 * tiles + 0.05 * radians, wear, wear, wear);
-        self.covariance = motion * self.covariance * motion.transpose()
-            + Matrix6::from_diagonal(&(noise * self.wheel_tolerance.powi(2)));
+        for (state, noise) in (0..).zip([shift, shift, 0.008 * tiles + 0.05 * radians, wear, wear, wear]) {
+            self.belief.add_noise(&[(state, 1.0)], noise * self.wheel_tolerance.powi(2));
+        }
     }
 
     /// Weighs the causes of a change: dirt, or the nearest seam across x or y, with or without a jolt.
     fn correct(&mut self, change: Change) {
         let (at, way) = (self.sensor() - change.since, change.since.normalize());
-        let swing = -unit(self.state[YAW]) * self.cart.sensor_offset;
-        let observed = [0, 1].map(|axis| Vector6::ith(axis, 1.0) + Vector6::ith(YAW, swing[axis]));
-        let variances = [0, 1].map(|axis| {
-            let sampling = (change.gap * way[axis]).powi(2) / 12.0;
-            observed[axis].dot(&(self.covariance * observed[axis])) + sampling + SEAM_NOISE.powi(2)
-        });
+        let swing = -unit(self.belief.mean[YAW]) * self.cart.sensor_offset;
+        let jacobians = [0, 1].map(|axis| [(axis, 1.0), (YAW, swing[axis])]);
+        let noises = [0, 1].map(|axis| (change.gap * way[axis]).powi(2) / 12.0 + SEAM_NOISE.powi(2));
 
-        let (mut total, mut in_place) = (CLUTTER, 0.0);
-        let (mut mean, mut spread) = (Vector6::zeros(), Matrix6::zeros());
+        let (mut causes, mut in_place) = (vec![(CLUTTER, self.belief)], 0.0);
         for (axis, other) in [(0, 1), (1, 0)] {
             let miss = at[axis].round() - at[axis];
             let mut beyond = at;
             beyond[axis] = at[axis].round() + 0.5_f64.copysign(way[axis]);
             // Near a corner, the sensor may be in the next row, where the colours are the other way round.
-            let depth = (at[other] - at[other].round()).abs() / variances[other].sqrt();
+            let depth = (at[other] - at[other].round()).abs()
+                / (self.belief.variance_of(&jacobians[other]) + noises[other]).sqrt();
             let same_row = 1.0 / (1.0 + (-1.7 * depth).exp());
             let colour = if is_light(beyond) == change.to_light { same_row } else { 1.0 - same_row };
 
-            for (prior, jolt) in [(1.0, 0.0), JOLT] {
-                let variance = variances[axis] + jolt;
-                let density = (-miss * miss / (2.0 * variance)).exp() / (TAU * variance).sqrt();
+            for (prior, jolt) in [(1.0, 0.0), (JOLT_CHANCE, JOLT_VARIANCE)] {
+                let mut belief = self.belief;
+                belief.add_noise(&[(axis, 1.0)], jolt);
+                let fit = belief.update(&jacobians[axis], miss, noises[axis]);
+                let density = (-fit.mahalanobis_squared / 2.0).exp() / (TAU * fit.variance).sqrt();
                 let weight = prior * colour * way[axis].abs() * density;
-                let gain = (self.covariance * observed[axis] + Vector6::ith(axis, jolt)) / variance;
-                total += weight;
                 in_place += if jolt == 0.0 { weight } else { 0.0 };
-                mean += gain * (weight * miss);
-                spread += gain * gain.transpose() * (weight * (miss * miss - variance));
-                spread[(axis, axis)] += weight * jolt;
+                causes.push((weight, belief));
             }
         }
-        mean /= total;
-        self.state += mean;
-        self.covariance += spread / total - mean * mean.transpose();
-        if in_place > total / 2.0 {
+        self.belief = Gaussian::mixture(&causes);
+        if in_place > causes.iter().map(|(weight, _)| weight).sum::<f64>() / 2.0 {
             self.unconfirmed = (change.since.norm(), true);
         }
     }

@@ -12,11 +12,13 @@ const SETTLED: f64 = 0.008;
 /// The sensor starts on a seam. Its code begins this far into the first tile.
 const FIRST_READING: f64 = 0.3;
 /// The slowest speed, in tiles a second, and the slowest turn, which cheap motors still obey.
-const CREEP: (f64, f64) = (0.12, 0.2);
+const CREEP_SPEED: f64 = 0.12;
+const CREEP_TURN_RATE: f64 = 0.2;
 /// The share of an error that is taken out in a second.
 const GAIN: f64 = 3.0;
 /// Radians steered towards the seam for each tile off it, and the most that is steered.
-const STEERING: (f64, f64) = (0.7, 0.12);
+const STEERING_GAIN: f64 = 0.7;
+const MAX_STEERING: f64 = 0.12;
 
 #[derive(Debug, Clone)]
 pub(super) struct Manoeuvre {
@@ -75,14 +77,17 @@ impl Manoeuvre {
 
         let pace = GAIN * rest * sign;
         if turn != 0.0 {
-            return Some(Velocity::new(0.0, (pace / arm).max(CREEP.1).min(settings.turn_rate) * sign));
+            return Some(Velocity::new(
+                0.0,
+                (pace / arm).max(CREEP_TURN_RATE).min(settings.turn_rate) * sign,
+            ));
         }
         // At a steady speed every seam might fall at the same moment between two samples, and the
         // same small error be made each time. So each tile is driven at a slightly different one.
         let dither = 1.0 - 0.05 * (0.618 * to_go.floor()).rem_euclid(1.0);
-        let speed = pace.max(CREEP.0).min((settings.speed / floor.tile()).min(1.0) * dither) * sign;
+        let speed = pace.max(CREEP_SPEED).min((settings.speed / floor.tile()).min(1.0) * dither) * sign;
         let towards_seam =
-            (-STEERING.0 * end.to_local(pose.position()).y * sign).clamp(-STEERING.1, STEERING.1);
+            (-STEERING_GAIN * end.to_local(pose.position()).y * sign).clamp(-MAX_STEERING, MAX_STEERING);
         Some(Velocity::new(speed * floor.tile(), GAIN * (yaw_error + towards_seam) - locator.veer() * speed))
     }
 }

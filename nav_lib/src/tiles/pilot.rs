@@ -16,9 +16,11 @@ const LOOK_ROUND_AT: f64 = 0.07;
 /// A quarter turn and back.
 const LOOK_ROUND: [Move; 2] = [Move::Left, Move::Right];
 /// A stop is certain with a seam found within this many tiles; or, when no more can be done, this many.
-const CERTAIN: (f64, f64) = (0.4, 3.4);
+const CERTAIN_WITHIN: f64 = 0.4;
+const CERTAIN_AT_LAST: f64 = 3.4;
 /// A cart that is this many tiles or radians from where it should be has strayed.
-const STRAY: (f64, f64) = (0.5, 0.5);
+const STRAY_TILES: f64 = 0.5;
+const STRAY_RADIANS: f64 = 0.5;
 /// The way must be clear for this many seconds, so that a lost echo does not start the cart.
 const CLEAR_FOR: f64 = 1.0;
 
@@ -62,11 +64,11 @@ impl Pilot {
     pub fn has_strayed(&self) -> bool {
         let (pose, place) = (self.locator.pose(), self.place.pose());
         let away = place.to_local(pose.position());
-        let askew = wrap_angle(pose.yaw - place.yaw).abs() > STRAY.1;
+        let askew = wrap_angle(pose.yaw - place.yaw).abs() > STRAY_RADIANS;
         match self.trip.as_ref().map(|trip| trip.current.step) {
-            Some(Move::Drive(_)) => away.y.abs() > STRAY.0 || askew,
-            Some(Move::Left | Move::Right) => away.coords.norm() > STRAY.0,
-            None => away.coords.norm() > STRAY.0 || askew,
+            Some(Move::Drive(_)) => away.y.abs() > STRAY_TILES || askew,
+            Some(Move::Left | Move::Right) => away.coords.norm() > STRAY_TILES,
+            None => away.coords.norm() > STRAY_TILES || askew,
         }
     }
 
@@ -113,7 +115,7 @@ impl Pilot {
         echoes: Echoes,
         seconds: f64,
     ) -> Result<Velocity, &'static str> {
-        self.locator.doubt().map_or(Ok(()), Err)?;
+        self.locator.why_lost().map_or(Ok(()), Err)?;
         let Some(trip) = &mut self.trip else { return Ok(Velocity::ZERO) };
         trip.look_round_if_unsure(&self.locator, floor);
         let Some(velocity) = trip.current.steer(&self.locator, floor, settings) else {
@@ -139,10 +141,10 @@ impl Pilot {
         trip.last = Some(trip.current.step);
         self.signal = Some(trip.current.clone().signal(floor));
         let is_certain = |tiles| self.locator.is_confirmed_within(tiles) && self.locator.wrong_tiles() < 2;
-        if trip.next.is_empty() && !is_certain(CERTAIN.0) {
+        if trip.next.is_empty() && !is_certain(CERTAIN_WITHIN) {
             if !trip.checked && floor.can_turn(self.place.crossing) {
                 (trip.next, trip.checked) = (LOOK_ROUND.into(), true);
-            } else if !is_certain(CERTAIN.1) {
+            } else if !is_certain(CERTAIN_AT_LAST) {
                 return Err("the floor does not confirm the crossing at which it has stopped");
             }
         }

@@ -1,48 +1,42 @@
 //! How a carrier drives and waits, and how far it trusts its wheels.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::setting::{self, BadSetting};
 
 /// The settings of a [`Carrier`](super::Carrier). Its body is the floor's [`Cart`](super::Cart).
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
     /// Default 0.25 m/s, and never above a tile a second, so that each tile is read many times.
+    #[default(0.25)]
     pub speed: f64,
     /// Default 0.5 rad/s. Too high, and the sensor skips the brief middle tile of a turn.
+    #[default(0.5)]
     pub turn_rate: f64,
     /// A brightness above this is light. Default 0.5. Set it midway between the two tiles' readings.
+    #[default(0.5)]
     pub threshold: f64,
     /// How far the wheels may differ: σ, as a share. Default 0.02. Too low, and the cart takes
     /// true changes for dirt and stops; too high, and it looks round more often.
+    #[default(0.02)]
     pub wheel_tolerance: f64,
     /// How well the cart is put on a crossing by hand: σ, in tiles. Default 0.05.
+    #[default(0.05)]
     pub placing_tolerance: f64,
     /// An echo stops the cart from this much farther than half its length. Default 0.1 m. Keep it
     /// above the braking distance.
+    #[default(0.1)]
     pub stop_distance: f64,
     /// After waiting this long for the way to clear, it takes another if there is one.
     /// Default 30 s; 0 is never, as in the paper.
+    #[default(30.0)]
     pub reroute_after: f64,
     /// How long it stands to be loaded, and to be unloaded. Default 10 s.
+    #[default(10.0)]
     pub dwell: f64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            speed: 0.25,
-            turn_rate: 0.5,
-            threshold: 0.5,
-            wheel_tolerance: 0.02,
-            placing_tolerance: 0.05,
-            stop_distance: 0.1,
-            reroute_after: 30.0,
-            dwell: 10.0,
-        }
-    }
 }
 
 impl Settings {

@@ -7,15 +7,13 @@ mod wheels;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use nav_lib::Action;
 use nav_lib::robot::{self, BridgeSettings};
 use nav_lib::safety::Hold;
-use r2r::rufa_msgs::msg;
 use r2r::std_msgs::msg::Bool;
 use r2r::std_srvs::srv::Trigger;
+use rufa_bags::messages::Action;
 use serde::{Deserialize, Serialize};
 
-use crate::convert::{FromMessage as _, seconds};
 use crate::details::SensesPublisher;
 use crate::ros::{Flow, Health, Inbox, Node, Program, Service, qos};
 use sensors::Sensors;
@@ -42,7 +40,7 @@ pub struct Bridge {
     bridge: robot::Bridge,
     sensors: Sensors,
     senses: SensesPublisher,
-    actions: Inbox<msg::Action>,
+    actions: Inbox<Action>,
     teleop: TwistInbox,
     /// A reliable subscriber loses nothing, a best-effort one hears any publisher, and a latched
     /// one hears what was published before the launch.
@@ -68,7 +66,7 @@ impl Program for Bridge {
             started: Instant::now(),
             sensors: Sensors::new(node, &parameters.sonars, parameters.sonars_as_scans)?,
             senses: SensesPublisher::new(node, "")?,
-            actions: node.subscribe("actions_topic", qos::RELIABLE)?,
+            actions: node.subscribe_cdr("actions_topic", qos::RELIABLE)?,
             teleop: TwistInbox::new(node, "cmd_vel_teleop", parameters.stamped_teleop)?,
             emergency_stop: [
                 node.subscribe("emergency_stop", qos::RELIABLE)?,
@@ -139,7 +137,7 @@ impl Program for Bridge {
 impl Bridge {
     fn take_commands(&mut self, now: f64) {
         if let Some(action) = self.actions.latest() {
-            self.bridge.take_action(now, seconds(&action.header.stamp), Action::from_message(&action));
+            self.bridge.take_action(now, action.header.stamp.seconds(), action.action());
         }
         if let Some(velocity) = self.teleop.latest() {
             self.bridge.take_teleop(now, velocity);

@@ -5,23 +5,23 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use nav_lib::geometry::wrap_angle;
 use r2r::sensor_msgs::msg::LaserScan;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 /// Where the sonar in each place points, counter-clockwise from straight ahead. A place that is
 /// not named, and whose topic is silent from the start, has no sonar.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, SmartDefault, Serialize, Deserialize)]
 pub struct SonarDirections {
     front: f64,
+    #[default(0.6)]
     front_left: f64,
+    #[default(-0.6)]
     front_right: f64,
+    #[default(FRAC_PI_2)]
     left: f64,
+    #[default(-FRAC_PI_2)]
     right: f64,
+    #[default(PI)]
     rear: f64,
-}
-
-impl Default for SonarDirections {
-    fn default() -> Self {
-        Self { front: 0.0, front_left: 0.6, front_right: -0.6, left: FRAC_PI_2, right: -FRAC_PI_2, rear: PI }
-    }
 }
 
 impl SonarDirections {

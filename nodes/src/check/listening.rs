@@ -7,8 +7,8 @@ use nav_lib::geometry::Pose;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus};
 use r2r::nav_msgs::msg::Odometry;
 use r2r::qos::ReliabilityPolicy;
-use r2r::rufa_msgs::msg::{Markers, Senses};
 use r2r::sensor_msgs::msg::{Imu, MagneticField};
+use rufa_bags::messages::{Markers, Senses};
 
 use super::Finding;
 use super::moves::Sample;
@@ -55,8 +55,8 @@ impl Listener {
             odometry: node.subscribe(ODOMETRY.0, qos::NEWEST)?,
             compass: node.subscribe(COMPASS.0, qos::NEWEST)?,
             gyro: node.subscribe("imu/data", qos::NEWEST)?,
-            markers: node.subscribe(MARKERS.0, qos::NEWEST)?,
-            senses: node.subscribe(SENSES.0, qos::NEWEST)?,
+            markers: node.subscribe_cdr(MARKERS.0, qos::NEWEST)?,
+            senses: node.subscribe_cdr(SENSES.0, qos::NEWEST)?,
             diagnostics: node.subscribe("/diagnostics", qos::SENSOR.keep_last(50))?,
             complaints: BTreeMap::new(),
             namespace: node.ros.namespace()?,
@@ -78,7 +78,7 @@ impl Listener {
         }
         if let Some(senses) = self.senses.latest() {
             self.heard.insert(SENSES.0);
-            self.sample.range_ahead = nav_lib::Senses::from_message(&senses).sonar_towards(0.0, 0.1);
+            self.sample.range_ahead = nav_lib::Senses::from(&senses).sonar_towards(0.0, 0.1);
         }
         self.heard.extend(self.markers.latest().map(|_| MARKERS.0));
         self.sample.gyro = self.gyro.latest().map(|imu| imu.angular_velocity.z).or(self.sample.gyro);

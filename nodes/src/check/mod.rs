@@ -12,6 +12,7 @@ use r2r::Publisher;
 use r2r::geometry_msgs::msg::Twist;
 use rufa_files::yaml::Document;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::convert::ToMessage as _;
 use crate::ros::{Flow, Health, Node, Program, qos};
@@ -19,25 +20,16 @@ use listening::Listener;
 use moves::Moves;
 
 /// The check's parameters; docs/robot.md explains each.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     drive: bool,
+    #[default(true)]
     camera: bool,
+    #[default(true)]
     compass: bool,
     compass_calibration: String,
+    #[default(10.0)]
     listen_for: f64,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            drive: false,
-            camera: true,
-            compass: true,
-            compass_calibration: String::new(),
-            listen_for: 10.0,
-        }
-    }
 }
 
 /// One line of the verdict: what is right, or what is wrong and its remedy.
@@ -62,7 +54,7 @@ impl Program for BringupCheck {
         nav_lib::setting::positive("listen_for", parameters.listen_for)?;
         let iron = match parameters.compass_calibration.as_str() {
             "" => None,
-            path => Some(rufa_sim::fusion_files::read_compass(&Document::read(Path::new(path))?)?),
+            path => Some(rufa_files::formats::fusion::read_compass(&Document::read(Path::new(path))?)?),
         };
         Ok(Self {
             listener: Listener::new(node, parameters.camera, parameters.compass)?,

@@ -3,13 +3,15 @@
 use std::f64::consts::TAU;
 
 use nav_lib::Velocity;
+use nav_lib::estimation::quantile;
 use nav_lib::fusion::IronCalibration;
 use nav_lib::geometry::{Pose, Vector, angle_of, wrap_angle};
 
 use super::Finding;
 
 /// Forward at this speed for this many metres; then left at this rate for a whole turn.
-const FORWARD: (f64, f64) = (0.1, 0.2);
+const FORWARD_SPEED: f64 = 0.1;
+const FORWARD_DISTANCE: f64 = 0.2;
 const TURN_RATE: f64 = 0.8;
 /// Each move is given this many times as long as it should need.
 const PATIENCE: f64 = 6.0;
@@ -39,14 +41,14 @@ impl Moves {
 
     /// What to do next, until both moves are over.
     pub fn step(&mut self, sample: Sample) -> Option<Velocity> {
-        if distance(&self.forward).abs() < FORWARD.1
-            && duration(&self.forward) < PATIENCE * FORWARD.1 / FORWARD.0
+        if distance(&self.forward).abs() < FORWARD_DISTANCE
+            && duration(&self.forward) < PATIENCE * FORWARD_DISTANCE / FORWARD_SPEED
         {
             self.forward.push(sample);
-            return Some(Velocity::new(FORWARD.0, 0.0));
+            return Some(Velocity::new(FORWARD_SPEED, 0.0));
         }
         self.turn.push(sample);
-        let has_moved = distance(&self.forward).abs() >= FORWARD.1;
+        let has_moved = distance(&self.forward).abs() >= FORWARD_DISTANCE;
         let turning = has_moved
             && wheel_turn(&self.turn).abs() < TAU
             && duration(&self.turn) < PATIENCE * TAU / TURN_RATE;
@@ -54,12 +56,12 @@ impl Moves {
     }
 
     pub fn findings(&self) -> Vec<Finding> {
-        if distance(&self.forward) < FORWARD.1 || wheel_turn(&self.turn) < TAU {
+        if distance(&self.forward) < FORWARD_DISTANCE || wheel_turn(&self.turn) < TAU {
             let (metres, degrees) = (distance(&self.forward), wheel_turn(&self.turn).to_degrees());
             return vec![Err(format!(
                 "told to drive {} m and turn 360°, the wheels counted {metres:.2} m and {degrees:.0}°; \
                  clear the floor, and check the motors' power and that the base hears cmd_vel",
-                FORWARD.1
+                FORWARD_DISTANCE
             ))];
         }
         let fields = self.level_fields(&self.turn);
@@ -100,7 +102,7 @@ fn straight_finding(samples: &[Sample], true_turn: Option<f64>) -> Finding {
              swap its forward_pin and backward_pin, and its encoder_pins",
             if turn > 0.0 { "left" } else { "right" }
         )),
-        (_, Some((before, after))) if after.is_finite() && after - before > FORWARD.1 / 2.0 => Err(
+        (_, Some((before, after))) if after.is_finite() && after - before > FORWARD_DISTANCE / 2.0 => Err(
             "the robot went backwards; on both sides, swap forward_pin and backward_pin, and encoder_pins"
                 .into(),
         ),
@@ -127,8 +129,7 @@ fn turn_finding(gyro: Option<f64>, compass: Option<f64>) -> Finding {
 
 fn roundness_finding(fields: &[Vector]) -> Finding {
     let strengths = || fields.iter().map(|field| field.norm());
-    let (weakest, strongest) =
-        (rufa_sim::stats::quantile(strengths(), 0.02), rufa_sim::stats::quantile(strengths(), 0.98));
+    let (weakest, strongest) = (quantile(strengths(), 0.02), quantile(strengths(), 0.98));
     match (strongest - weakest) / (strongest + weakest) {
         swing if swing <= ROUNDNESS => Ok("the compass is calibrated well enough".into()),
         swing => Err(format!(

@@ -1,8 +1,9 @@
-//! Between ROS messages and nav_lib's types. Conversions to and fro lose nothing, which is what
-//! makes a run in lock step exact.
+//! Between r2r's messages and nav_lib's types. Those that a replay needs too, such as `Senses`, are
+//! converted once, in `rufa_bags::messages`.
 
-mod behaviour;
-mod senses;
+mod status;
+#[cfg(test)]
+mod tests;
 
 use std::time::Duration;
 
@@ -11,9 +12,8 @@ use nav_lib::geometry::{Point, Pose};
 use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs::msg as geometry;
 use r2r::nav_msgs::msg::Path;
+use r2r::sensor_msgs::msg::Image;
 use r2r::std_msgs::msg::Header;
-
-pub use senses::add_details;
 
 /// A type that has a message.
 pub trait ToMessage<M> {
@@ -43,6 +43,14 @@ pub fn header(seconds: f64, frame: &str) -> Header {
     Header { stamp: stamp(seconds), frame_id: frame.into() }
 }
 
+/// The same stamp, to the nanosecond.
+pub fn restamp(
+    &rufa_bags::messages::Time { sec, nanosec }: &rufa_bags::messages::Time,
+    frame: &str,
+) -> Header {
+    Header { stamp: Time { sec, nanosec }, frame_id: frame.into() }
+}
+
 /// A turn about the vertical.
 pub fn quaternion(yaw: f64) -> geometry::Quaternion {
     geometry::Quaternion { x: 0.0, y: 0.0, z: (yaw / 2.0).sin(), w: (yaw / 2.0).cos() }
@@ -60,21 +68,25 @@ pub fn path(header: Header, points: impl IntoIterator<Item = Point>) -> Path {
     Path { poses: points.into_iter().map(pose).collect(), header }
 }
 
-impl ToMessage<geometry::Point> for Point {
-    fn to_message(&self) -> geometry::Point {
-        geometry::Point { x: self.x, y: self.y, z: 0.0 }
-    }
+/// The points of a painted line.
+pub fn polygon(header: Header, points: &[Point]) -> geometry::PolygonStamped {
+    let points =
+        points.iter().map(|at| geometry::Point32 { x: at.x as f32, y: at.y as f32, z: 0.0 }).collect();
+    geometry::PolygonStamped { header, polygon: geometry::Polygon { points } }
 }
 
-impl FromMessage<geometry::Point> for Point {
-    fn from_message(point: &geometry::Point) -> Self {
-        Self::new(point.x, point.y)
-    }
+/// A frame whose rows are not padded.
+pub fn image(header: Header, [width, height]: [usize; 2], encoding: &str, data: Vec<u8>) -> Image {
+    let [step, width, height] = [data.len() / height.max(1), width, height].map(|count| count as u32);
+    Image { header, width, height, encoding: encoding.into(), is_bigendian: 0, step, data }
 }
 
 impl ToMessage<geometry::Pose> for Pose {
     fn to_message(&self) -> geometry::Pose {
-        geometry::Pose { position: self.position().to_message(), orientation: quaternion(self.yaw) }
+        geometry::Pose {
+            position: geometry::Point { x: self.x, y: self.y, z: 0.0 },
+            orientation: quaternion(self.yaw),
+        }
     }
 }
 
@@ -95,18 +107,5 @@ impl ToMessage<geometry::Twist> for Velocity {
 impl FromMessage<geometry::Twist> for Velocity {
     fn from_message(twist: &geometry::Twist) -> Self {
         Self::new(twist.linear.x, twist.angular.z)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_simulated_time_survives_its_stamp_exactly() {
-        for tick in 0..100_000 {
-            let time = Duration::from_millis(tick * 100).as_secs_f64();
-            assert_eq!(seconds(&stamp(time)), time);
-        }
     }
 }

@@ -1,6 +1,5 @@
 //! The forager node: `nav_lib::ant` with a radio, a shelf of saved routes and a user's orders.
 
-mod heard;
 mod orders;
 mod radio;
 mod shelf;
@@ -10,6 +9,7 @@ use anyhow::Result;
 use nav_lib::ant::{Foraging, Role, Settings};
 use nav_lib::{Behaviour, Senses, Status};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::behaviour_node::BehaviourNode;
 use crate::ros::Node;
@@ -19,26 +19,15 @@ use shelf::Shelf;
 use view::View;
 
 /// The forager's parameters; docs/nodes/forager.md explains each.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     role: Role,
     seed: u64,
     route_folder: String,
+    #[default("odom")]
     odom_frame: String,
     #[serde(flatten)]
     settings: Settings,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            role: Role::default(),
-            seed: 0,
-            route_folder: String::new(),
-            odom_frame: "odom".into(),
-            settings: Settings::default(),
-        }
-    }
 }
 
 /// The node.

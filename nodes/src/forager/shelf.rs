@@ -20,8 +20,7 @@ impl Shelf {
         if !folder.is_empty() {
             return Self { folder: folder.into() };
         }
-        let in_home = || std::env::home_dir().unwrap_or_default().join(".ros");
-        let ros_home = std::env::var_os("ROS_HOME").map_or_else(in_home, PathBuf::from);
+        let ros_home = crate::ros::home().unwrap_or(".ros".into());
         Self { folder: ros_home.join("rufa/routes").join(namespace.trim_start_matches('/')) }
     }
 

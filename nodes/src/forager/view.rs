@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use nav_lib::ant::Foraging;
+use nav_lib::geometry::frames::map_to_odom;
 use nav_lib::geometry::{Point, Pose};
 use nav_lib::{Senses, Status};
 use r2r::Publisher;
@@ -63,7 +64,8 @@ impl View {
         let clear = Marker { header: header.clone(), action: Marker::DELETEALL as i32, ..Default::default() };
         let mut markers = vec![clear, label(0, odometry.pose.position(), status.to_string())];
         if let Some((route, on_route)) = foraging.route().zip(foraging.pose_on_route()) {
-            let in_odom = |point: Point| odometry.pose.to_world(on_route.to_local(point));
+            let route_to_odom = map_to_odom(on_route.into(), odometry.pose.into()).0;
+            let in_odom = |point: Point| route_to_odom.to_world(point);
             self.path.publish(&path(header.clone(), route.path().iter().copied().map(in_odom)))?;
             for (number, (id, at)) in (1..).zip(route.landmarks()) {
                 markers.push(Marker {

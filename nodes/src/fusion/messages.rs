@@ -1,7 +1,7 @@
-//! Between ROS's messages and the filter's readings and estimates.
+//! The filter's estimates as ROS's messages.
 
 use nalgebra::Matrix3;
-use nav_lib::fusion::{Estimate, Heading, ImuReading};
+use nav_lib::fusion::{Estimate, Heading};
 use nav_lib::geometry::Pose;
 use r2r::geometry_msgs::msg::{
     PoseWithCovariance, Transform, TransformStamped, TwistWithCovariance, Vector3,
@@ -16,19 +16,6 @@ use crate::convert::{ToMessage as _, quaternion};
 const PLANAR: [usize; 3] = [0, 1, 5];
 /// The variance of what a robot on a floor does not do: rise, roll, pitch or slide sideways.
 const HELD_BY_THE_FLOOR: f64 = 1e-4;
-
-pub(super) fn components(vector: &Vector3) -> [f64; 3] {
-    [vector.x, vector.y, vector.z]
-}
-
-pub(super) fn imu_reading(imu: &Imu) -> ImuReading {
-    let turn = &imu.orientation;
-    ImuReading::from_ros(
-        ([turn.x, turn.y, turn.z, turn.w], &imu.orientation_covariance),
-        (components(&imu.angular_velocity), &imu.angular_velocity_covariance),
-        (components(&imu.linear_acceleration), &imu.linear_acceleration_covariance),
-    )
-}
 
 fn six_by_six(planar: &Matrix3<f64>) -> Vec<f64> {
     let entry = |row, column| match [row, column].map(|axis| PLANAR.iter().position(|&planar| planar == axis))

@@ -6,19 +6,16 @@ mod messages;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use nav_lib::Velocity;
 use nav_lib::fusion::{CompassState, Encoders, Fusion, Sensor};
-use nav_lib::geometry::Pose;
-use r2r::Publisher;
-use r2r::nav_msgs::msg::Odometry;
-use r2r::rufa_msgs::msg::DeadReckoning;
-use r2r::sensor_msgs::msg::{Imu, MagneticField};
-use r2r::std_msgs::msg::{Header, Int32MultiArray};
+use r2r::std_msgs::msg::Int32MultiArray;
 use r2r::tf2_msgs::msg::TFMessage;
-use rufa_sim::fusion_files::FusionParameters;
+use r2r::{Publisher, nav_msgs, sensor_msgs};
+use rufa_bags::Message;
+use rufa_bags::messages::{DeadReckoning, Header, Imu, MagneticField, Odometry, Time};
+use rufa_files::formats::fusion::FusionParameters;
 
-use crate::convert::{FromMessage as _, ToMessage as _, header, seconds, stamp};
-use crate::ros::{Flow, Health, Inbox, Node, Program, qos};
+use crate::convert::restamp;
+use crate::ros::{CdrPublisher, Flow, Health, Inbox, Node, Program, qos};
 use localization::Localization;
 
 /// Silence is complained of after this long, and a skipped reading for this long.
@@ -33,10 +30,10 @@ struct Source<M> {
     was_unstamped: bool,
 }
 
-impl<M: r2r::WrappedTypesupport + 'static> Source<M> {
+impl<M: Message + 'static> Source<M> {
     fn new(node: &mut Node, topic: &str) -> Result<Self> {
         Ok(Self {
-            inbox: node.subscribe(topic, qos::SENSOR.keep_last(QUEUE))?,
+            inbox: node.subscribe_cdr(topic, qos::SENSOR.keep_last(QUEUE))?,
             last_heard: None,
             was_unstamped: false,
         })
@@ -45,9 +42,9 @@ impl<M: r2r::WrappedTypesupport + 'static> Source<M> {
     /// The oldest message. One stamp of 0 is a simulation's first; after more, the driver leaves them empty.
     fn take(&mut self, node: &Node, header: fn(&mut M) -> &mut Header) -> Option<M> {
         let mut message = self.inbox.take()?;
-        let is_unstamped = seconds(&header(&mut message).stamp) == 0.0;
+        let is_unstamped = header(&mut message).stamp.seconds() == 0.0;
         if std::mem::replace(&mut self.was_unstamped, is_unstamped) && is_unstamped {
-            header(&mut message).stamp = stamp(node.now());
+            header(&mut message).stamp = Time::at(node.now());
         }
         self.last_heard = Some(Instant::now());
         Some(message)
@@ -66,9 +63,9 @@ pub struct FusionNode {
     ticks: Option<(Inbox<Int32MultiArray>, Encoders)>,
     imu: Source<Imu>,
     field: Source<MagneticField>,
-    odometry: Publisher<Odometry>,
-    dead_reckoning: Publisher<DeadReckoning>,
-    heading: Publisher<Imu>,
+    odometry: Publisher<nav_msgs::msg::Odometry>,
+    dead_reckoning: CdrPublisher<DeadReckoning>,
+    heading: Publisher<sensor_msgs::msg::Imu>,
     transforms: Option<Publisher<TFMessage>>,
     last_skip: Option<Instant>,
 }
@@ -90,7 +87,7 @@ impl Program for FusionNode {
             fusion: parameters.fusion()?,
             localization: localization.transpose()?,
             odometry: node.publisher("odometry/filtered", output())?,
-            dead_reckoning: node.publisher("odometry/dead_reckoning", output())?,
+            dead_reckoning: node.cdr_publisher("odometry/dead_reckoning", output())?,
             heading: node.publisher("heading", output())?,
             transforms: parameters.publish_tf.then(|| node.publisher("/tf", output())).transpose()?,
             imu: Source::new(node, "imu/data")?,
@@ -104,15 +101,11 @@ impl Program for FusionNode {
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
         let skipped = self.fusion.tally().skipped;
         while let Some(imu) = self.imu.take(node, |imu| &mut imu.header) {
-            self.fusion.imu(seconds(&imu.header.stamp), &messages::imu_reading(&imu));
+            self.fusion.imu(imu.header.stamp.seconds(), &imu.reading());
         }
         while let Some(message) = self.field.take(node, |field| &mut field.header) {
-            let field = messages::components(&message.magnetic_field).into();
-            self.fusion.magnetometer(
-                seconds(&message.header.stamp),
-                field,
-                message.magnetic_field_covariance[0],
-            );
+            let MagneticField { header, magnetic_field, magnetic_field_covariance: [variance, ..] } = message;
+            self.fusion.magnetometer(header.stamp.seconds(), magnetic_field.components().into(), variance);
         }
         while let Some(wheels) = self.wheels.take(node, |wheels| &mut wheels.header) {
             self.take_wheels(wheels)?;
@@ -172,33 +165,21 @@ impl FusionNode {
         let (inbox, encoders) = self.ticks.as_mut()?;
         let counts: [i32; 2] = inbox.latest()?.data.try_into().ok()?;
         self.wheels.last_heard = Some(Instant::now());
-        let (counted, mut wheels) = (encoders.count(now, counts.map(i64::from)), Odometry::default());
-        (wheels.pose.pose, wheels.twist.twist) = (counted.pose.to_message(), counted.velocity.to_message());
-        Some(Odometry { header: header(now, ""), ..wheels })
+        Some(Odometry::new(now, "", encoders.count(now, counts.map(i64::from))))
     }
 
-    fn take_wheels(&mut self, Odometry { header, child_frame_id, pose, twist }: Odometry) -> Result<()> {
-        let wheels = nav_lib::Odometry {
-            pose: Pose::from_message(&pose.pose),
-            velocity: Velocity::from_message(&twist.twist),
-        };
-        let variances = [0, 35].map(|index| twist.covariance[index]);
-        let Some(estimate) = self.fusion.wheels(seconds(&header.stamp), wheels, variances) else {
+    fn take_wheels(&mut self, wheels: Odometry) -> Result<()> {
+        let Header { stamp, frame_id } = &wheels.header;
+        let Some(estimate) = self.fusion.wheels(stamp.seconds(), wheels.planar(), wheels.variances()) else {
             return Ok(());
         };
         // The frames keep the driver's names, so a second robot's prefix carries over.
-        let named = |name: String, usual: &str| if name.is_empty() { usual.into() } else { name };
-        let in_odom = Header { stamp: header.stamp.clone(), frame_id: named(header.frame_id, "odom") };
-        let base = named(child_frame_id, "base_link");
-
-        let unframed = Header { stamp: header.stamp.clone(), ..Header::default() };
-        self.dead_reckoning
-            .publish(&DeadReckoning { header: unframed, ..estimate.dead_reckoning.to_message() })?;
+        let named = |name: &str, usual: &str| String::from(if name.is_empty() { usual } else { name });
+        let (in_odom, base) =
+            (restamp(stamp, &named(frame_id, "odom")), named(&wheels.child_frame_id, "base_link"));
+        self.dead_reckoning.publish(&DeadReckoning::new(stamp.clone(), estimate.dead_reckoning))?;
         if let Some(heading) = estimate.heading {
-            self.heading.publish(&messages::heading(
-                Header { stamp: header.stamp, frame_id: base.clone() },
-                heading,
-            ))?;
+            self.heading.publish(&messages::heading(restamp(stamp, &base), heading))?;
         }
         self.odometry.publish(&messages::odometry(in_odom.clone(), base.clone(), &estimate))?;
         let mut transforms = vec![messages::transform(in_odom.clone(), base, estimate.pose)];

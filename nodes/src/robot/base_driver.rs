@@ -1,25 +1,21 @@
 //! base_driver: `cmd_vel` to the motors, and the sensors to ROS's standard messages.
 
-use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use nav_lib::Velocity;
 use r2r::Publisher;
-use r2r::rosgraph_msgs::msg::Clock;
+use r2r::sensor_msgs::msg::Range;
 use r2r::std_msgs::msg::{Bool, Empty};
-use rufa_drivers::wiring::Wiring;
-use rufa_drivers::{Base, Board, CompassChip, LinuxBoard, ModelBoard};
-use rufa_sim::World;
+use rufa_drivers::wiring::{CompassChip, Wiring};
+use rufa_drivers::{Base, Board, LinuxBoard, MAX_RANGE};
 use serde::{Deserialize, Serialize};
 
-use super::BoardKind;
-use super::base_topics::BaseTopics;
+use super::{BaseTopics, BoardKind};
 use crate::bridge::TwistInbox;
-use crate::convert::stamp;
-use crate::ros::{Flow, Health, Inbox, Node, Program, qos};
+use crate::ros::{Flow, HandOver, Health, Inbox, Node, Program, qos};
 
-const POLL_PERIOD: Duration = ModelBoard::STEP;
+const POLL_PERIOD: Duration = Duration::from_millis(10);
 const HEARTBEAT_PERIOD: Duration = Duration::from_millis(40);
 /// A frozen supervisor would leave the enable line high, so the driver watches it in turn.
 const SUPERVISOR_TIMEOUT: Duration = Duration::from_millis(250);
@@ -30,38 +26,51 @@ pub struct Parameters {
     #[serde(flatten)]
     wiring: Wiring,
     board: BoardKind,
-    model: ModelParameters,
+    pub model: ModelParameters,
     frame_prefix: String,
 }
 
 /// The modelled robot is wired as the defaults are, whatever the other parameters say.
 #[derive(Debug, Default, Serialize, Deserialize)]
-struct ModelParameters {
-    world: String,
-    compass: CompassChip,
-    mirrored_compass: bool,
+pub struct ModelParameters {
+    pub world: String,
+    pub compass: CompassChip,
+    pub mirrored_compass: bool,
     /// Along x, in tesla.
-    hard_iron: f64,
+    pub hard_iron: f64,
 }
 
-enum Hardware {
-    Linux(Box<LinuxBoard>),
-    /// It keeps simulated time, for the other nodes too.
-    Model(Box<ModelBoard>, Publisher<Clock>),
+/// A board that the driver can run on.
+pub trait Hardware: Sized {
+    /// Takes the devices.
+    fn open(node: &mut Node, parameters: &Parameters) -> Result<Self>;
+
+    /// The devices.
+    fn board(&mut self) -> &mut dyn Board;
+
+    /// Called before each poll. A board that keeps a time of its own moves it on, and gives it.
+    fn step(&mut self, _is_enabled: bool) -> Result<Option<f64>> {
+        Ok(None)
+    }
 }
 
-impl Hardware {
+impl Hardware for LinuxBoard {
+    fn open(_node: &mut Node, parameters: &Parameters) -> Result<Self> {
+        // The models stand on the simulator, which a real robot's nodes do not link.
+        ensure!(parameters.board == BoardKind::Linux, HandOver("model_base_driver"));
+        Ok(Self::open(&parameters.wiring)?)
+    }
+
     fn board(&mut self) -> &mut dyn Board {
-        match self {
-            Self::Linux(board) => board.as_mut(),
-            Self::Model(board, _) => board.as_mut(),
-        }
+        self
     }
 }
 
 /// The node.
-pub struct BaseDriver {
-    hardware: Hardware,
+pub struct BaseDriver<H = LinuxBoard> {
+    hardware: H,
+    /// The board's own time, if it keeps one.
+    board_time: Option<f64>,
     base: Base,
     topics: BaseTopics,
     commands: TwistInbox,
@@ -73,24 +82,24 @@ pub struct BaseDriver {
     last_heartbeat: Instant,
 }
 
-impl Program for BaseDriver {
+impl<H: Hardware> Program for BaseDriver<H> {
     const NAME: &'static str = "base_driver";
     type Parameters = Parameters;
 
-    fn start(node: &mut Node, Parameters { wiring, board, model, frame_prefix }: Parameters) -> Result<Self> {
-        wiring.check()?;
-        let mut hardware = match board {
-            BoardKind::Linux => Hardware::Linux(Box::new(LinuxBoard::open(&wiring)?)),
-            BoardKind::Model => {
-                Hardware::Model(Box::new(model.board()?), node.publisher("/clock", qos::RELIABLE)?)
-            }
-        };
-        let topics = BaseTopics::new(node, &wiring, frame_prefix)?;
+    fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
+        parameters.wiring.check()?;
+        let (mut hardware, Parameters { wiring, frame_prefix, .. }) =
+            (H::open(node, &parameters)?, parameters);
+        let hc_sr04 =
+            Range { field_of_view: 0.52, min_range: 0.02, max_range: MAX_RANGE as f32, ..Default::default() };
+        let sonars = wiring.sonars.fitted().into_iter().map(|(place, ..)| (place, hc_sr04.clone()));
+        let topics = BaseTopics::new(node, "", &frame_prefix, sonars)?;
         let base = Base::open(hardware.board(), wiring)?;
         base.compass_name().inspect(|name| tracing::info!("the compass is a {name}"));
         let now = Instant::now();
         Ok(Self {
             hardware,
+            board_time: None,
             base,
             topics,
             commands: TwistInbox::new(node, "cmd_vel", false)?,
@@ -136,28 +145,19 @@ impl Program for BaseDriver {
     }
 }
 
-impl BaseDriver {
+impl<H: Hardware> BaseDriver<H> {
     fn is_enabled(&self) -> bool {
         self.enabled_at.is_some_and(|heard| heard.elapsed() < SUPERVISOR_TIMEOUT)
     }
 
     /// Not the ROS clock, which jumps when a Pi first learns the time.
     fn control_time(&self) -> f64 {
-        match &self.hardware {
-            Hardware::Linux(_) => self.started.elapsed().as_secs_f64(),
-            Hardware::Model(board, _) => board.simulation.time(),
-        }
+        self.board_time.unwrap_or(self.started.elapsed().as_secs_f64())
     }
 
     fn poll(&mut self, node: &Node) -> Result<()> {
-        let mut time = node.now();
-        if let Hardware::Model(board, clock) = &mut self.hardware {
-            board.enabled = self.enabled_at.is_some();
-            board.step();
-            time = board.simulation.time();
-            clock.publish(&Clock { clock: stamp(time) })?;
-        }
-        let now = self.control_time();
+        self.board_time = self.hardware.step(self.enabled_at.is_some())?;
+        let (time, now) = (self.board_time.unwrap_or(node.now()), self.control_time());
         self.topics.publish(time, &self.base.poll(self.hardware.board(), now)?)?;
         // Sent from the control loop itself, so that it stops when the loop does.
         if self.last_heartbeat.elapsed() >= HEARTBEAT_PERIOD {
@@ -165,18 +165,5 @@ impl BaseDriver {
             self.heartbeat.publish(&Empty {})?;
         }
         Ok(())
-    }
-}
-
-impl ModelParameters {
-    fn board(&self) -> Result<ModelBoard> {
-        let world = match self.world.as_str() {
-            "" => World::new([3.0, 3.0], [1.8, 1.5, 0.0]),
-            path => World::read(Path::new(path))?,
-        };
-        let mut board = ModelBoard::new(&world, Wiring::default(), self.compass);
-        (board.defects.mirrored_compass, board.defects.hard_iron[0]) =
-            (self.mirrored_compass, self.hard_iron);
-        Ok(board)
     }
 }

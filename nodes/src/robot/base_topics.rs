@@ -1,26 +1,26 @@
-//! A base's readings as ROS's standard messages.
+//! A base's readings as ROS's standard messages. The driver and the simulator both publish through it.
 
 use anyhow::Result;
 use r2r::Publisher;
-use r2r::geometry_msgs::msg::{Point32, Polygon, PolygonStamped, Vector3};
-use r2r::nav_msgs::msg::Odometry;
-use r2r::sensor_msgs::msg::{Imu, MagneticField, Range};
+use r2r::geometry_msgs::msg::PolygonStamped;
+use r2r::sensor_msgs::msg::Range;
 use r2r::std_msgs::msg::{Bool, Float32};
+use rufa_bags::messages::{Header, Imu, MagneticField, Odometry};
 use rufa_drivers::Readings;
-use rufa_drivers::wiring::Wiring;
 
-use crate::convert::{ToMessage as _, header};
-use crate::ros::{Node, qos};
+use crate::convert::{header, polygon};
+use crate::ros::{CdrPublisher, Node, qos};
 
-/// An HC-SR04's cone, and its shortest and longest ranges.
-const SONAR: (f32, f32, f32) = (0.52, 0.02, 4.0);
-
-pub(super) struct BaseTopics {
+/// The topics of one robot's sensors, but for its cameras.
+pub struct BaseTopics {
     frame_prefix: String,
-    odometry: Publisher<Odometry>,
-    sonars: Vec<(&'static str, Publisher<Range>)>,
-    compass: Publisher<MagneticField>,
-    gyro: Publisher<Imu>,
+    /// The names of the IMU's frame and of the compass's.
+    pub frames: [&'static str; 2],
+    odometry: CdrPublisher<Odometry>,
+    /// Each with its place, and a message that describes it.
+    sonars: Vec<(&'static str, Range, Publisher<Range>)>,
+    compass: CdrPublisher<MagneticField>,
+    gyro: CdrPublisher<Imu>,
     bumper: Publisher<Bool>,
     floor: Publisher<Float32>,
     line: Publisher<PolygonStamped>,
@@ -28,75 +28,60 @@ pub(super) struct BaseTopics {
 }
 
 impl BaseTopics {
-    pub fn new(node: &mut Node, wiring: &Wiring, frame_prefix: String) -> Result<Self> {
-        let sonar = |(place, ..): (&'static str, _, _)| {
-            Ok((place, node.publisher(&format!("sonar/{place}"), qos::RELIABLE)?))
+    /// `prefix` goes before each topic's name, and `frame_prefix` before each frame's.
+    pub fn new(
+        node: &mut Node,
+        prefix: &str,
+        frame_prefix: &str,
+        sonars: impl Iterator<Item = (&'static str, Range)>,
+    ) -> Result<Self> {
+        let topic = |name: &str| format!("{prefix}{name}");
+        let sonar = |(place, model)| {
+            Ok((place, model, node.publisher(&topic(&format!("sonar/{place}")), qos::RELIABLE)?))
         };
         Ok(Self {
-            frame_prefix,
-            sonars: wiring.sonars.fitted().into_iter().map(sonar).collect::<Result<_>>()?,
-            odometry: node.publisher("odom", qos::RELIABLE)?,
-            compass: node.publisher("imu/mag", qos::RELIABLE)?,
-            gyro: node.publisher("imu/data", qos::RELIABLE)?,
-            bumper: node.publisher("bumper", qos::RELIABLE)?,
-            floor: node.publisher("floor", qos::RELIABLE)?,
-            line: node.publisher("line", qos::RELIABLE)?,
-            stop_line: node.publisher("stop_line", qos::RELIABLE)?,
+            frame_prefix: frame_prefix.into(),
+            frames: ["imu", "compass"],
+            sonars: sonars.map(sonar).collect::<Result<_>>()?,
+            odometry: node.cdr_publisher(&topic("odom"), qos::RELIABLE)?,
+            compass: node.cdr_publisher(&topic("imu/mag"), qos::RELIABLE)?,
+            gyro: node.cdr_publisher(&topic("imu/data"), qos::RELIABLE)?,
+            bumper: node.publisher(&topic("bumper"), qos::RELIABLE)?,
+            floor: node.publisher(&topic("floor"), qos::RELIABLE)?,
+            line: node.publisher(&topic("line"), qos::RELIABLE)?,
+            stop_line: node.publisher(&topic("stop_line"), qos::RELIABLE)?,
         })
     }
 
+    /// The full name of one of this robot's frames.
+    pub fn frame(&self, name: &str) -> String {
+        format!("{}{name}", self.frame_prefix)
+    }
+
+    /// Publishes those readings that there are.
     pub fn publish(&self, time: f64, readings: &Readings) -> Result<()> {
-        let in_frame = |frame: &str| header(time, &format!("{}{frame}", self.frame_prefix));
-        let vector = |[x, y, z]: [f64; 3]| Vector3 { x, y, z };
+        let [imu, compass] = self.frames.map(|frame| Header::new(time, self.frame(frame)));
         if let Some(field) = readings.magnetic_field {
-            self.compass.publish(&MagneticField {
-                header: in_frame("compass"),
-                magnetic_field: vector(field),
-                ..Default::default()
-            })?;
+            self.compass.publish(&MagneticField::new(compass, field))?;
         }
         if let Some(motion) = readings.motion {
-            let mut imu = Imu { header: in_frame("imu"), ..Default::default() };
-            (imu.angular_velocity, imu.linear_acceleration) =
-                (vector(motion.turn_rate), vector(motion.acceleration));
-            // REP 145: this IMU has no orientation.
-            imu.orientation_covariance[0] = -1.0;
-            self.gyro.publish(&imu)?;
+            self.gyro.publish(&Imu::six_axis(imu, motion.turn_rate, motion.acceleration))?;
         }
         if let Some(odometry) = readings.odometry {
-            let mut message = Odometry {
-                header: in_frame("odom"),
-                child_frame_id: in_frame("base_link").frame_id,
-                ..Default::default()
-            };
-            (message.pose.pose, message.twist.twist) =
-                (odometry.pose.to_message(), odometry.velocity.to_message());
-            self.odometry.publish(&message)?;
+            self.odometry.publish(&Odometry::new(time, &self.frame_prefix, odometry))?;
         }
-        for (place, publisher) in &self.sonars {
-            if let Some((_, range)) = readings.sonar.filter(|(pinged, _)| pinged == place) {
-                let ((field_of_view, min_range, max_range), header) =
-                    (SONAR, in_frame(&format!("sonar_{place}")));
-                publisher.publish(&Range {
-                    header,
-                    field_of_view,
-                    min_range,
-                    max_range,
-                    range: range as f32,
-                    ..Default::default()
-                })?;
+        for (place, model, publisher) in &self.sonars {
+            if let Some(&(_, range)) = readings.sonars.iter().find(|(pinged, _)| pinged == place) {
+                let header = header(time, &self.frame(&format!("sonar_{place}")));
+                publisher.publish(&Range { header, range: range as f32, ..model.clone() })?;
             }
         }
         readings.bumper.map(|data| self.bumper.publish(&Bool { data })).transpose()?;
-        readings
-            .floor
-            .map(|brightness| self.floor.publish(&Float32 { data: brightness as f32 }))
-            .transpose()?;
-        if let Some((centre, share)) = readings.line {
-            let points = centre.iter().map(|at| Point32 { x: at.x as f32, y: at.y as f32, z: 0.0 }).collect();
-            self.line
-                .publish(&PolygonStamped { header: in_frame("base_link"), polygon: Polygon { points } })?;
-            self.stop_line.publish(&Float32 { data: share as f32 })?;
+        if let Some(points) = &readings.line {
+            self.line.publish(&polygon(header(time, &self.frame("base_link")), points))?;
+        }
+        for (publisher, value) in [(&self.floor, readings.floor), (&self.stop_line, readings.stop_line)] {
+            value.map(|value| publisher.publish(&Float32 { data: value as f32 })).transpose()?;
         }
         Ok(())
     }

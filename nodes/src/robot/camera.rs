@@ -8,30 +8,24 @@ use r2r::Publisher;
 use r2r::sensor_msgs::msg::Image;
 use rufa_vision::Webcam;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
-use crate::convert::header;
+use crate::convert::{header, image};
 use crate::ros::{Flow, Health, Node, Program, qos};
 
 /// The camera's parameters; config/robots/pi.yaml explains each.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
+    #[default("/dev/video0")]
     device: String,
+    #[default(640)]
     width: u16,
+    #[default(480)]
     height: u16,
+    #[default(20.0)]
     rate: f64,
+    #[default("camera_optical_frame")]
     frame: String,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            device: "/dev/video0".into(),
-            width: 640,
-            height: 480,
-            rate: 20.0,
-            frame: "camera_optical_frame".into(),
-        }
-    }
 }
 
 /// The node.
@@ -61,17 +55,12 @@ impl Program for Camera {
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
         let frame = self.webcam.next_frame()?;
         self.size = frame.size();
-        let [width, height] = self.size.map(|side| side as u32);
-        let (header, data) = (header(node.now(), &self.frame), frame.pixels().to_vec());
-        self.images.publish(&Image {
-            header,
-            width,
-            height,
-            encoding: "mono8".into(),
-            is_bigendian: 0,
-            step: width,
-            data,
-        })?;
+        self.images.publish(&image(
+            header(node.now(), &self.frame),
+            self.size,
+            "mono8",
+            frame.pixels().to_vec(),
+        ))?;
         // The wait for the next frame sets the pace.
         node.wake_within(Duration::ZERO);
         Ok(Flow::Continue)

@@ -5,22 +5,18 @@ use nav_lib::{Velocity, setting};
 use r2r::Publisher;
 use r2r::geometry_msgs::msg::Twist;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::bridge::TwistInbox;
 use crate::convert::ToMessage as _;
 use crate::ros::{Flow, Health, Node, Program, Ticker, qos};
 
 /// The node's parameters.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     /// In seconds.
+    #[default(0.25)]
     timeout: f64,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self { timeout: 0.25 }
-    }
 }
 
 /// The node.

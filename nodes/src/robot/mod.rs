@@ -1,6 +1,6 @@
 //! The nodes that stand at a real robot's hardware.
 
-mod base_driver;
+pub mod base_driver;
 mod base_topics;
 mod camera;
 mod command_timeout;
@@ -9,6 +9,7 @@ mod supervisor;
 use serde::{Deserialize, Serialize};
 
 pub use base_driver::BaseDriver;
+pub use base_topics::BaseTopics;
 pub use camera::Camera;
 pub use command_timeout::CommandTimeout;
 pub use supervisor::Supervisor;

@@ -10,23 +10,20 @@ use r2r::std_msgs::msg::{Bool, Empty};
 use rufa_drivers::wiring::Wiring;
 use rufa_drivers::{Board as _, LinuxBoard, Pin};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::BoardKind;
 use crate::ros::{Flow, Health, Inbox, Node, Program, qos};
 
 /// The supervisor's parameters; config/robots/pi.yaml explains each.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     board: BoardKind,
     gpio_chip: String,
+    #[default(16)]
     enable_pin: Pin,
+    #[default(0.2)]
     timeout: f64,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self { board: BoardKind::default(), gpio_chip: String::new(), enable_pin: 16, timeout: 0.2 }
-    }
 }
 
 /// The node.

@@ -52,11 +52,6 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
         None
     }
 
-    /// Whether a goal has been accepted and not finished.
-    pub fn is_running(&self) -> bool {
-        self.running.is_some() && self.cancelling.is_none()
-    }
-
     /// Whether the running goal's client has cancelled it. If so, stop and [`finish`](Self::finish).
     pub fn is_cancelled(&mut self) -> bool {
         self.cancelling.is_none() && self.accept_cancel()

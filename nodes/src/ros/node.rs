@@ -1,9 +1,12 @@
 //! A thin handle on the r2r node.
 
+use std::marker::PhantomData;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result};
-use r2r::{Publisher, QosProfile, WrappedServiceTypeSupport, WrappedTypesupport};
+use futures::StreamExt as _;
+use r2r::{Publisher, PublisherUntyped, QosProfile, WrappedServiceTypeSupport, WrappedTypesupport};
+use rufa_bags::Message;
 
 use super::{Inbox, Service};
 
@@ -50,6 +53,19 @@ impl Node {
         self.ros.create_publisher(topic, qos).with_context(|| bad_name(topic))
     }
 
+    /// As [`Node::subscribe`], for a message of `rufa_bags`.
+    pub fn subscribe_cdr<M: Message + 'static>(&mut self, topic: &str, qos: QosProfile) -> Result<Inbox<M>> {
+        let bytes = self.ros.subscribe_raw(topic, M::TYPE, qos).with_context(|| bad_name(topic))?;
+        let decode = |bytes: Vec<u8>| M::decode(&bytes).inspect_err(|error| tracing::warn!("{error}")).ok();
+        Ok(Inbox::new(bytes.map(decode).filter_map(std::future::ready)))
+    }
+
+    /// As [`Node::publisher`], for a message of `rufa_bags`.
+    pub fn cdr_publisher<M: Message>(&mut self, topic: &str, qos: QosProfile) -> Result<CdrPublisher<M>> {
+        let publisher = self.ros.create_publisher_untyped(topic, M::TYPE, qos);
+        Ok(CdrPublisher(publisher.with_context(|| bad_name(topic))?, PhantomData))
+    }
+
     /// Offers a service.
     pub fn service<S: WrappedServiceTypeSupport + 'static>(&mut self, name: &str) -> Result<Service<S>> {
         let requests =
@@ -90,6 +106,16 @@ impl Node {
 
     pub(super) fn wait_for_work(&mut self) {
         self.ros.spin_once(std::mem::replace(&mut self.wait, LONGEST_WAIT));
+    }
+}
+
+/// A topic on which a message of `rufa_bags` is published.
+pub struct CdrPublisher<M>(PublisherUntyped, PhantomData<M>);
+
+impl<M: Message> CdrPublisher<M> {
+    /// Sends one.
+    pub fn publish(&self, message: &M) -> r2r::Result<()> {
+        self.0.publish_raw(&message.encode())
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
 use r2r::ParameterValue;
+use rufa_files::formats::parameters::flattened;
 use serde_json::{Value, json};
 
 use super::{Node, Program};
@@ -18,8 +19,8 @@ pub(super) struct ParameterSet {
 impl ParameterSet {
     /// The program's defaults.
     pub fn new<P: Program>() -> Result<Self> {
-        let mut values = BTreeMap::from([(USE_SIM_TIME.to_owned(), Value::Bool(false))]);
-        flatten("", serde_json::to_value(P::Parameters::default())?, &mut values);
+        let mut values = flattened("", &serde_json::to_value(P::Parameters::default())?);
+        values.insert(USE_SIM_TIME.into(), false.into());
         Ok(Self { values })
     }
 
@@ -65,17 +66,6 @@ pub(super) fn is_live<P: Program>(name: &str) -> bool {
     let covers =
         |live: &&str| name.strip_prefix(live).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
     P::LIVE_PARAMETERS.iter().any(covers)
-}
-
-fn flatten(name: &str, value: Value, flat: &mut BTreeMap<String, Value>) {
-    match value {
-        Value::Object(fields) => {
-            for (key, field) in fields {
-                flatten(&if name.is_empty() { key } else { format!("{name}.{key}") }, field, flat);
-            }
-        }
-        value => drop(flat.insert(name.into(), value)),
-    }
 }
 
 /// `new`, as the type of `old`. The command line gives `1` where 1.0 or the text "1" was meant.

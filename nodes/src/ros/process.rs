@@ -1,8 +1,9 @@
 //! A node's life, from its arguments to its exit status.
 
 use std::io::IsTerminal as _;
+use std::os::unix::process::CommandExt as _;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use anyhow::{Result, anyhow};
 use tokio::runtime::Runtime;
@@ -26,10 +27,29 @@ pub fn run<P: Program>() -> ExitCode {
     match catch_unwind(live::<P>) {
         Ok(Ok(status)) => ExitCode::from(status),
         Ok(Err(error)) => {
+            let error = error.downcast().map_or_else(|error| error, HandOver::exec);
             tracing::error!("{error:#}");
             ExitCode::from(2)
         }
         Err(_) => ExitCode::from(2),
+    }
+}
+
+/// As an error from [`Program::start`], it has the executable of this name, which lies beside this one,
+/// take the process over with the same arguments.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot start `{0}`, which must be installed beside this node")]
+pub struct HandOver(pub &'static str);
+
+impl HandOver {
+    /// It returns only if it fails.
+    fn exec(self) -> anyhow::Error {
+        let command = std::env::current_exe().map(|own| Command::new(own.with_file_name(self.0)));
+        let cause = command.map_or_else(
+            |error| error,
+            |mut command| fast_dds::forget_profile(&mut command).args(std::env::args_os().skip(1)).exec(),
+        );
+        anyhow::Error::new(cause).context(self)
     }
 }
 

@@ -10,9 +10,10 @@ use nav_lib::tiles::{Carrier, Crossing, Heading, Place, Plan, Settings};
 use nav_lib::{Behaviour, Senses, Status, setting};
 use r2r::geometry_msgs::msg::{PoseStamped, PoseWithCovarianceStamped};
 use r2r::{Publisher, nav_msgs};
+use rufa_files::formats::Workshop;
 use rufa_files::table::time_of_day;
-use rufa_sim::tiles::Workshop;
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::behaviour_node::BehaviourNode;
 use crate::convert::{self, FromMessage as _, ToMessage as _, header};
@@ -25,36 +26,21 @@ const NEAR_CROSSING: f64 = 0.4;
 const NEARLY_SQUARE: f64 = 0.5;
 
 /// The node's parameters; docs/nodes/tile_carrier.md explains each.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     floor: String,
     plan: String,
     start: String,
+    #[default(Heading::North)]
     heading: Heading,
     goal: String,
     start_at: String,
     utc_offset: f64,
+    #[default(true)]
     keep_progress: bool,
     progress_file: String,
     #[serde(flatten)]
     settings: Settings,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            floor: String::new(),
-            plan: String::new(),
-            start: String::new(),
-            heading: Heading::North,
-            goal: String::new(),
-            start_at: String::new(),
-            utc_offset: 0.0,
-            keep_progress: true,
-            progress_file: String::new(),
-            settings: Settings::default(),
-        }
-    }
 }
 
 /// The node.

@@ -1,6 +1,5 @@
 //! The file in which a carrier's progress outlasts a restart; see docs/formats/progress.md.
 
-use std::env;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
@@ -8,7 +7,7 @@ use nav_lib::tiles::{Carrier, Load, Place, Progress};
 use rufa_files::yaml::{self, Document};
 use serde::{Deserialize, Serialize};
 
-use crate::ros::Node;
+use crate::ros::{self, Node};
 
 const VERSION: u32 = 1;
 
@@ -57,7 +56,6 @@ impl ProgressFile {
 
 /// Named after the node, so that two carts on one computer keep apart.
 fn usual_path(node: &Node) -> Result<PathBuf> {
-    let ros_home = env::var_os("ROS_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".ros")));
-    let ros_home = ros_home.context("there is no home folder to keep progress in; set `progress_file`")?;
+    let ros_home = ros::home().context("there is no home folder to keep progress in; set `progress_file`")?;
     Ok(ros_home.join(format!("rufa{}.progress.yaml", node.ros.fully_qualified_name()?)))
 }

@@ -1,5 +1,7 @@
 //! What a run costs the battery. docs/benchmarks/bug.md gives the reason for each figure.
 
+use smart_default::SmartDefault;
+
 use crate::Simulation;
 
 /// What a run took, whatever that costs.
@@ -30,40 +32,33 @@ impl Effort {
 }
 
 /// The price of each kind of effort. The default is a small robot with a Raspberry Pi.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault)]
 #[non_exhaustive]
 pub struct EnergyModel {
     /// Joules in a full battery.
+    #[default(7.4 * 2.2 * 3600.0)]
     pub battery: f64,
     /// Joules for each metre that one wheel rolls.
+    #[default(4.8)]
     pub motor: f64,
     /// Watts for both encoders.
+    #[default(0.1)]
     pub encoders: f64,
     /// Watts for each sonar.
+    #[default(0.075)]
     pub sonar: f64,
     /// Watts for each bumper.
+    #[default(0.001)]
     pub bumper: f64,
     /// Watts for the computer of a local method.
+    #[default(2.0)]
     pub controller: f64,
     /// Watts for the computer of a method that holds a map.
+    #[default(2.0)]
     pub planner: f64,
     /// Joules for each cell that a wave reaches.
+    #[default(2e-6)]
     pub cell: f64,
-}
-
-impl Default for EnergyModel {
-    fn default() -> Self {
-        Self {
-            battery: 7.4 * 2.2 * 3600.0,
-            motor: 4.8,
-            encoders: 0.1,
-            sonar: 0.075,
-            bumper: 0.001,
-            controller: 2.0,
-            planner: 2.0,
-            cell: 2e-6,
-        }
-    }
 }
 
 impl EnergyModel {

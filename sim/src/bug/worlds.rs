@@ -7,6 +7,7 @@ use nav_lib::geometry::{Point, Vector};
 use nav_lib::random::{Random, chance, stream, uniform};
 use rand::seq::SliceRandom as _;
 use rufa_files::FileError;
+use rufa_files::formats::world::start_and_goal;
 use rufa_files::yaml::Document;
 
 use super::Visitor;
@@ -56,11 +57,7 @@ impl Course {
     pub fn read(path: Option<&Path>) -> Result<Self, FileError> {
         let example = || Document::new("bug.yaml", include_str!("../../../config/worlds/bug.yaml"));
         let file = path.map_or_else(example, Document::read)?;
-        let world = World::from_document(&file)?;
-        let missing =
-            || FileError::new(file.path(), "the world has no goal; add one, such as `goal: [4.0, 9.0]`");
-        let goal = world.goal.ok_or_else(missing)?;
-        Ok(Self::new(world, goal.into()))
+        Ok(Self::new(World::from_document(&file)?, start_and_goal(&file)?.1))
     }
 
     /// A world of this kind whose goal can be reached, and not in a straight line.

@@ -4,6 +4,7 @@ use nav_lib::ant::Method;
 use nav_lib::random::{Random, chance};
 use nav_lib::setting::{self, BadSetting};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::camera::Camera;
 use crate::delay::Delay;
@@ -15,37 +16,30 @@ pub const MARKER_SIZE: f64 = 0.15;
 pub const CAMERA: Camera = Camera { width: 640, height: 480, field_of_view: std::f64::consts::FRAC_PI_3 };
 
 /// What may be varied. The default is the profile itself.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 pub struct Conditions {
     /// Whether the robots have compasses.
+    #[default(true)]
     pub compass: bool,
     /// Whether they have gyros.
+    #[default(true)]
     pub gyro: bool,
     /// Metres between the markers along a corridor; 0 leaves the building with no marker at all.
+    #[default(2.5)]
     pub marker_spacing: f64,
     /// In metres.
+    #[default(0.8)]
     pub door_width: f64,
     /// How far the field bends north, as a multiple of a surveyed building's 20 to 27°.
+    #[default(1.0)]
     pub field_strength: f64,
     /// How many frames late the camera is.
+    #[default(1)]
     pub camera_delay: u8,
     /// How the route is recorded.
     #[serde(skip)]
+    #[default(Method::Robust)]
     pub method: Method,
-}
-
-impl Default for Conditions {
-    fn default() -> Self {
-        Self {
-            compass: true,
-            gyro: true,
-            marker_spacing: 2.5,
-            door_width: 0.8,
-            field_strength: 1.0,
-            camera_delay: 1,
-            method: Method::Robust,
-        }
-    }
 }
 
 impl Conditions {

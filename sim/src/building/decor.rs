@@ -1,7 +1,7 @@
 //! What hangs on the walls: markers, and pictures that a camera can tell apart.
 
 use nav_lib::Sighting;
-use nav_lib::geometry::{Point, Vector};
+use nav_lib::geometry::{Point, Vector, left_of};
 use nav_lib::random::{Random, chance, stream, uniform};
 use rand::Rng as _;
 use rand::seq::SliceRandom as _;
@@ -57,7 +57,7 @@ impl Surface {
     /// The way that it faces.
     pub fn normal(&self) -> Vector {
         let along = (self.end - self.start).normalize();
-        Vector::new(-along.y, along.x)
+        left_of(along)
     }
 
     /// Paints it afresh. A fifth of the surfaces stay bare, and another fifth share two looks.

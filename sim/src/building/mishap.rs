@@ -1,6 +1,6 @@
 //! What befalls a robot on its way.
 
-use nav_lib::geometry::{Point, Pose, Vector, unit};
+use nav_lib::geometry::{Point, Pose, Vector, left_of, unit};
 use nav_lib::random::{Random, uniform};
 
 use super::outline::Rectangle;
@@ -91,7 +91,7 @@ fn barrier(building: &Building, pose: Pose) -> Option<Solid> {
         let hits = building.arena.obstacles_near(at, 1.2).filter_map(|solid| solid.ray(at, direction));
         hits.reduce(f64::min).filter(|&range| range < 1.2).map(|range| at + direction * range)
     };
-    let left = Vector::new(-along.y, along.x);
+    let left = left_of(along);
     let Rectangle { min, max } = Rectangle::spanning(wall(left)?, wall(-left)? + along * 0.05);
     (along.norm() == 1.0).then_some(Solid::Box { min, max })
 }

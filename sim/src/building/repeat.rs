@@ -56,6 +56,9 @@ pub struct Findings {
     pub worst_stray: f64,
 }
 
+/// The time allowed runs from this many seconds, if the robot has not set off by then.
+const LONGEST_START: f64 = 900.0;
+
 /// One repeat of a taught route.
 #[derive(Clone)]
 pub struct Repeat {
@@ -66,6 +69,8 @@ pub struct Repeat {
     eye: Eye,
     mishap: Mishap,
     ending: Option<Ending>,
+    /// When the robot first said that it was under way. Its nodes may take long to find each other.
+    began: Option<f64>,
 }
 
 impl Repeat {
@@ -91,7 +96,7 @@ impl Repeat {
         mishap.unfold(&mut simulation, taught);
         let light = if kind == Kind::Dusk { uniform(random, 0.3, 0.75) } else { 1.0 };
         let eye = Eye::new(&building, detector, light);
-        Self { kind, building, taught: taught.clone(), simulation, eye, mishap, ending: None }
+        Self { kind, building, taught: taught.clone(), simulation, eye, mishap, ending: None, began: None }
     }
 
     /// What the robot is to be told to do.
@@ -102,10 +107,7 @@ impl Repeat {
     /// What the judge saw, once it has given its verdict.
     pub fn findings(&self) -> Findings {
         let (robot, ending) = (&self.simulation.robots[0], self.ending.unwrap_or(Ending::TooSlow));
-        let mut places: Vec<Point> =
-            robot.track.rows().iter().map(|row| Point::new(row[1], row[2])).collect();
-        // Evenly by distance, so that time spent standing does not count.
-        places.dedup_by(|later, earlier| (*later - *earlier).norm() < 0.1);
+        let mut places = crate::track::places(&robot.track.rows(), 0.1);
         places.retain(|&at| self.mishap.obstacle().is_none_or(|solid| solid.distance(at) > DETOUR_WITHIN));
         let stray = |&at: &Point| {
             self.taught
@@ -174,6 +176,8 @@ impl Scenario for Repeat {
     fn judge(&mut self, statuses: &[Status]) -> Option<Verdict> {
         self.mishap.unfold(&mut self.simulation, &self.taught);
         let (status, robot) = (statuses.first()?, &self.simulation.robots[0]);
+        let now = self.simulation.time();
+        self.began = self.began.or((status.phase != Phase::Idle || now > LONGEST_START).then_some(now));
         let miss = (robot.pose().position() - self.goal()).norm();
         let (ending, mut reason) = match status.phase {
             Phase::Succeeded if self.kind == Kind::Stranger => {
@@ -186,7 +190,7 @@ impl Scenario for Repeat {
                 (Ending::Arrived, format!("the forager arrived, {miss:.2} m from the taught end"))
             }
             Phase::Failed => (Ending::GaveUp, format!("the forager gave up: {}", status.reason)),
-            _ if self.simulation.time() > 2.0 * self.taught.seconds + 40.0 => {
+            _ if self.began.is_some_and(|began| now - began > 2.0 * self.taught.seconds + 40.0) => {
                 (Ending::TooSlow, format!("the forager ran out of time, in {status}"))
             }
             _ => return None,

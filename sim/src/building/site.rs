@@ -1,7 +1,7 @@
 //! One generated building: its walls, furniture, markers and magnetic field.
 
 use nav_lib::Sighting;
-use nav_lib::geometry::{Point, Pose, Vector, angle_of};
+use nav_lib::geometry::{Point, Pose, Vector, angle_of, left_of};
 use nav_lib::random::{Random, chance, stream, uniform};
 use rand::Rng as _;
 
@@ -118,7 +118,7 @@ fn furnish(room: &Room, route: &[Point], random: &mut Random) -> Vec<Rectangle> 
         let (along, length, width) =
             ((end - start).normalize(), (end - start).norm(), uniform(random, 0.5, 1.6));
         let from = start + along * uniform(random, 0.0, length - width);
-        let depth = Vector::new(-along.y, along.x) * uniform(random, 0.35, 0.8);
+        let depth = left_of(along) * uniform(random, 0.35, 0.8);
         let piece = Rectangle::spanning(from, from + along * width + depth);
         let solid = Solid::Box { min: piece.min, max: piece.max };
         let is_clear = |(from, to): &(Point, Point)| {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use nav_lib::Velocity;
-use nav_lib::geometry::{Point, Pose, Vector, angle_of, wrap_angle};
+use nav_lib::geometry::{Point, Pose, angle_of, left_of, wrap_angle};
 use nav_lib::random::uniform;
 
 use super::{Building, Stream};
@@ -70,7 +70,7 @@ impl Teacher {
             return Velocity::new(0.0, (2.5 * askew).clamp(-0.9, 0.9));
         }
         let on_line = from + direction * (along + LOOKAHEAD);
-        let aside = Vector::new(-direction.y, direction.x) * self.wavering(self.driven + along, on_line);
+        let aside = left_of(direction) * self.wavering(self.driven + along, on_line);
         Velocity::new(0.25, 1.6 * pose.bearing_to(on_line + aside))
     }
 

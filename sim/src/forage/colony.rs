@@ -18,7 +18,8 @@ const DEADLOCK: f64 = 1500.0;
 /// Foragers wait this far apart, in metres, so that the scout can pass between them.
 const SPACING: f64 = 0.65;
 /// The scout repeats its route every so many ticks, and each packet is lost with this probability.
-const RADIO: (u32, f64) = (20, 0.2);
+const RADIO_PERIOD: u32 = 20;
+const PACKET_LOSS: f64 = 0.2;
 
 /// The judge of a colony. A robot picks a load up, and puts it down, by coming within reach.
 #[derive(Debug, Clone)]
@@ -126,11 +127,11 @@ impl Colony {
                 break;
             }
             route = route.or_else(|| robots[0].found_route().cloned());
-            for packet in route.iter().filter(|_| ticks % RADIO.0 == 0).flat_map(Route::packets) {
+            for packet in route.iter().filter(|_| ticks % RADIO_PERIOD == 0).flat_map(Route::packets) {
                 // The packets are sound, so none is refused.
                 robots[1..]
                     .iter_mut()
-                    .filter(|_| !chance(&mut radio, RADIO.1))
+                    .filter(|_| !chance(&mut radio, PACKET_LOSS))
                     .for_each(|forager| drop(forager.hear(&packet)));
             }
             let mut behaviours: Vec<&mut dyn Behaviour> =

@@ -8,7 +8,8 @@ use super::Setup;
 use crate::{Arena, Scenario, tick};
 
 /// A waypoint is passed within this many metres; the last must be nearer.
-const PASSED: (f64, f64) = (0.15, 0.03);
+const PASSED_WITHIN: f64 = 0.15;
+const END_WITHIN: f64 = 0.03;
 /// The operator ends by facing the goal for this many ticks.
 const LAST_LOOK: u32 = 15;
 
@@ -59,8 +60,8 @@ impl Operator {
             // A point that something stands on is passed from beside it.
             let within = match self.waypoints.len() {
                 _ if arena.clearance(next, radius + 0.03) < radius + 0.03 => radius + 0.3,
-                1 => PASSED.1,
-                _ => PASSED.0,
+                1 => END_WITHIN,
+                _ => PASSED_WITHIN,
             };
             if (next - here).norm() > within {
                 let bearing = wrap_angle(self.free_direction(here, next, radius, arena) - pose.yaw);

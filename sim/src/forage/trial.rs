@@ -1,7 +1,7 @@
 //! One mission in one process, with only bytes between the scout and the forager.
 
 use nav_lib::ant::{Role, Route};
-use nav_lib::geometry::{Point, distance_to_segment};
+use nav_lib::geometry::distance_to_segment;
 use nav_lib::setting::BadSetting;
 
 use super::{Cast, Failure, Findings, Mission, Setup, operator};
@@ -23,12 +23,7 @@ impl Trial {
     /// The median distance from the forager's track to the scout's, in metres.
     pub fn stray(&self) -> Option<f64> {
         let [scout, forager] = &self.run.robots[..] else { return None };
-        let places = |track: &[[f64; 4]]| {
-            let mut places: Vec<Point> = track.iter().map(|row| Point::new(row[1], row[2])).collect();
-            // Evenly by distance, so that time spent turning on the spot does not count.
-            places.dedup_by(|later, earlier| (*later - *earlier).norm() < 0.12);
-            places
-        };
+        let places = |track| crate::track::places(track, 0.12);
         let path = places(&scout.track);
         let stray = |at| {
             path.windows(2).map(|leg| distance_to_segment(at, leg[0], leg[1])).fold(f64::INFINITY, f64::min)

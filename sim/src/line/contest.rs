@@ -8,6 +8,7 @@ use nav_lib::random::{Random, gaussian, stream};
 use nav_lib::setting::{self, BadSetting};
 use nav_lib::{Phase, Reading, Senses, Status};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::judge::Judge;
 use super::paint::Paint;
@@ -25,13 +26,15 @@ const RUN_OUT: f64 = 3.0;
 const SIGHTING_NOISE: f64 = 0.004;
 
 /// The contest and its robot.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ContestSettings {
     /// The laps before those that are timed. Default 2: one to learn, and a run-up.
+    #[default(2)]
     pub warm_up_laps: u32,
     /// The timed laps. Default 10.
+    #[default(10)]
     pub laps: u32,
     /// What the line is made of.
     pub figure: Figure,
@@ -43,20 +46,6 @@ pub struct ContestSettings {
     pub limits: Limits,
     /// They hold on every lap.
     pub rules: Rules,
-}
-
-impl Default for ContestSettings {
-    fn default() -> Self {
-        Self {
-            warm_up_laps: 2,
-            laps: 10,
-            figure: Figure::default(),
-            sensor: LineSensor::default(),
-            noise: false,
-            limits: Limits::default(),
-            rules: Rules::default(),
-        }
-    }
 }
 
 /// What the judge has measured.

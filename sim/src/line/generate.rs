@@ -8,9 +8,11 @@ use nav_lib::random::{Random, chance, stream, uniform};
 use rand::Rng as _;
 
 /// Half the field's width and height, in metres.
-const FIELD: (f64, f64) = (3.2, 2.2);
+const HALF_WIDTH: f64 = 3.2;
+const HALF_HEIGHT: f64 = 2.2;
 /// The least and the greatest radius of a bend, in metres.
-const RADII: (f64, f64) = (0.25, 0.7);
+const LEAST_RADIUS: f64 = 0.25;
+const GREATEST_RADIUS: f64 = 0.7;
 /// Two stretches come nearer than this many metres only to cross.
 const SEPARATION: f64 = 0.3;
 /// They cross at 45° or more; this is the sine of that.
@@ -37,7 +39,7 @@ fn corners(random: &mut Random, crosses: bool) -> Vec<Point> {
         .map(|index| {
             let angle = TAU * (index as f64 + uniform(random, -0.35, 0.35)) / count as f64;
             let at = unit(angle) * uniform(random, 0.25, 1.2);
-            Point::new(at.x * FIELD.0, at.y * FIELD.1)
+            Point::new(at.x * HALF_WIDTH, at.y * HALF_HEIGHT)
         })
         .collect();
     if crosses {
@@ -57,7 +59,7 @@ fn rounded(corners: &[Point], random: &mut Random) -> Option<Vec<Point>> {
     let (mut arcs, mut cuts) = (vec![], vec![]);
     for index in 0..corners.len() {
         let turn = wrap_angle(angle_of(side(index)) - angle_of(side(index + corners.len() - 1)));
-        let radius = RADII.0 + (RADII.1 - RADII.0) * uniform(random, 0.0, 1.0).powi(2);
+        let radius = LEAST_RADIUS + (GREATEST_RADIUS - LEAST_RADIUS) * uniform(random, 0.0, 1.0).powi(2);
         arcs.push((radius * turn.abs(), turn));
         cuts.push(radius * (turn / 2.0).abs().tan());
     }

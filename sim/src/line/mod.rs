@@ -5,9 +5,9 @@ mod generate;
 mod judge;
 mod paint;
 mod sensor;
-pub mod track_file;
 
 pub use contest::{Contest, ContestSettings, Score};
 pub use generate::generate_track;
 pub use paint::Figure;
+pub use rufa_files::formats::track as track_file;
 pub use sensor::{FloorCamera, LineSensor};

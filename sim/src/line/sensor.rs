@@ -6,14 +6,17 @@ use nav_lib::geometry::{Point, Pose, Vector, unit};
 use nav_lib::line::{FloorMount, ReflectanceArray};
 use nav_lib::random::{Random, gaussian, uniform};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::paint::{Paint, WIDTH};
 use crate::camera::Camera;
 
 /// Sixteen sensors, 15 cm across.
-const ARRAY: (ReflectanceArray, usize) = (ReflectanceArray { x: 0.1, spacing: 0.01, line_width: WIDTH }, 16);
+const ARRAY: ReflectanceArray = ReflectanceArray { x: 0.1, spacing: 0.01, line_width: WIDTH };
+const ARRAY_SENSORS: usize = 16;
 /// The grey levels of paint and of bare floor, right under the lens.
-const GREYS: (f64, f64) = (40.0, 210.0);
+const PAINT_GREY: f64 = 40.0;
+const FLOOR_GREY: f64 = 210.0;
 /// The share of the light that is lost in the frame's corners.
 const VIGNETTE: f64 = 0.35;
 /// A pixel's noise reaches this many grey levels either way.
@@ -42,7 +45,7 @@ impl LineSensor {
                 local.filter(|&point| camera.sees(point)).collect()
             }
             Self::Array => {
-                let (array, count) = ARRAY;
+                let (array, count) = (ARRAY, ARRAY_SENSORS);
                 let under = |index| paint.brightness(pose.to_world(array.position(index as f64, count)));
                 array.points(&(0..count).map(under).collect::<Vec<_>>())
             }
@@ -56,18 +59,13 @@ impl LineSensor {
 }
 
 /// A camera that looks down at the floor ahead. The default has 160 × 120 pixels over 75°.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault)]
 pub struct FloorCamera {
     /// Its size and its field of view.
+    #[default(Camera { width: 160, height: 120, field_of_view: 1.3 })]
     pub lens: Camera,
     /// Where it is.
     pub mount: FloorMount,
-}
-
-impl Default for FloorCamera {
-    fn default() -> Self {
-        Self { lens: Camera { width: 160, height: 120, field_of_view: 1.3 }, mount: FloorMount::default() }
-    }
 }
 
 impl FloorCamera {
@@ -92,7 +90,7 @@ impl FloorCamera {
             let shade =
                 floor.map_or(1.0, |floor| brightness(pose.position() + ahead * floor.x + left * floor.y));
             let light = 1.0 - VIGNETTE * (x * x + y * y) / (middle_x * middle_x + middle_y * middle_y);
-            ((GREYS.0 + (GREYS.1 - GREYS.0) * shade) * light + uniform(random, -GRAIN, GRAIN)) as u8
+            ((PAINT_GREY + (FLOOR_GREY - PAINT_GREY) * shade) * light + uniform(random, -GRAIN, GRAIN)) as u8
         };
         (0..self.lens.width * self.lens.height).map(pixel).collect()
     }

@@ -1,9 +1,10 @@
 //! A run's world and tracks as SVG.
 
-use nav_lib::geometry::{Point, Vector};
+use nav_lib::geometry::{Point, Vector, bounds};
 
 use super::escape;
 use crate::drawing::{Ink, Shape};
+use crate::track::places;
 use crate::{Run, Solid};
 
 /// The picture's longer side, in pixels.
@@ -18,16 +19,8 @@ pub(super) fn robot_colour(index: usize) -> &'static str {
 
 /// The run as an SVG picture. Its units are metres, with y negated so that north is up.
 pub fn picture(run: &Run) -> String {
-    let tracks: Vec<Vec<Point>> = run
-        .robots
-        .iter()
-        .map(|robot| robot.track.iter().map(|row| Point::new(row[1], row[2])).collect())
-        .collect();
-    let points = run.drawing.extremes().chain(tracks.iter().flatten().copied());
-    let bounds = points
-        .map(|point| (point, point))
-        .reduce(|(min, max), (point, _)| (min.inf(&point), max.sup(&point)));
-    let (min, max) = bounds.unwrap_or_default();
+    let tracks: Vec<Vec<Point>> = run.robots.iter().map(|robot| places(&robot.track, 0.0)).collect();
+    let (min, max) = bounds(run.drawing.extremes().chain(tracks.iter().flatten().copied()));
 
     let pixel = (max - min).max().max(1.0) / PIXELS;
     let (min, max) = (min - Vector::new(16.0, 44.0) * pixel, max + Vector::new(16.0, 24.0) * pixel);

@@ -17,7 +17,8 @@ use crate::{Arena, Post, Run, Scenario, Simulation, Solid, Verdict, tick};
 const BEACON_RANGE: f64 = 0.6;
 const OBSTACLE_RADIUS: f64 = 0.125;
 /// σ of each point of a painted line, in metres, and the share of stop-line readings that are lost.
-const LINE_NOISE: (f64, f64) = (0.005, 0.2);
+const LINE_SIGMA: f64 = 0.005;
+const STOP_LINE_LOSS: f64 = 0.2;
 
 /// The scenario of `rufa navigate`.
 #[derive(Debug, Clone)]
@@ -36,7 +37,7 @@ pub struct Journey {
 impl Journey {
     /// Puts a robot on the first landmark of `file.route`.
     pub fn new(file: MapFile, conditions: Conditions, seed: u64) -> Result<Self, JourneyError> {
-        let MapFile { map, route, facing } = &file;
+        let MapFile { map, route, facing, .. } = &file;
         let position = |id: u32| map.position(id).ok_or(MapError::Unknown(id));
         route.iter().try_for_each(|&id| position(id).map(drop))?;
         setting::within("missed", conditions.missed, 0.0, 1.0)?;
@@ -169,7 +170,7 @@ impl Scenario for Journey {
 
     fn sense(&mut self, robot: usize) -> Senses {
         let (mut senses, pose) = (self.simulation.sense(robot), self.simulation.robots[robot].pose());
-        let (scatter, lost) = if self.conditions.noise { LINE_NOISE } else { (0.0, 0.0) };
+        let (scatter, lost) = if self.conditions.noise { (LINE_SIGMA, STOP_LINE_LOSS) } else { (0.0, 0.0) };
         let mut line = self.scenery.line_ahead(pose);
         line.iter_mut().for_each(|point| point.y += gaussian(&mut self.random, scatter));
         let on_paint = self.scenery.is_on_stop_line(pose.position()) && !chance(&mut self.random, lost);

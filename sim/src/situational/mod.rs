@@ -1,13 +1,12 @@
-//! The situational planner's files, and the roads on which it is tried.
+//! The roads on which the situational planner is tried.
 
 mod conditions;
-mod formats;
 mod journey;
 mod judge;
 mod random;
 mod scenery;
 
 pub use conditions::{Closure, Conditions, JourneyError, RoadName};
-pub use formats::{MapFile, RuleFiles, rules_to_yaml};
 pub use journey::Journey;
 pub use random::{RandomJourney, grid};
+pub use rufa_files::formats::{MapFile, RuleFiles, rules_to_yaml};

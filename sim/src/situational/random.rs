@@ -61,8 +61,10 @@ impl RandomJourney {
         }
         let stops = random.random_range(2..=4);
         let route = rand::seq::index::sample(&mut random, map.landmarks().len(), stops);
-        let route = route.into_iter().map(|id| id as u32).collect();
-        Ok(Self { file: MapFile { map, route, facing: uniform(&mut random, -PI, PI) }, conditions })
+        let mut file = MapFile::new(map);
+        (file.route, file.facing) =
+            (route.into_iter().map(|id| id as u32).collect(), uniform(&mut random, -PI, PI));
+        Ok(Self { file, conditions })
     }
 
     /// Whether open roads lead from this landmark to the route's last.

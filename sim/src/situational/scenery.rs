@@ -8,11 +8,12 @@ use crate::buckets::Buckets;
 use crate::drawing::{Drawing, Ink, Shape};
 
 /// From the middle of a walled road to each wall, in metres.
-pub(super) const HALF_CORRIDOR: f64 = 0.6;
+const HALF_CORRIDOR: f64 = rufa_files::formats::MAZE_CELL / 2.0;
 /// Walls are laid in pieces of about this length, so that they can open where another road joins.
 const WALL_PIECE: f64 = 0.15;
 /// Half a stop line's thickness, and half its length.
-const STOP_LINE: (f64, f64) = (0.03, 0.3);
+const STOP_LINE_HALF_THICKNESS: f64 = 0.03;
+const STOP_LINE_HALF_LENGTH: f64 = 0.3;
 /// How far ahead the line sensor looks, and how far to either side.
 const LINE_ROWS: [f64; 3] = [0.1, 0.2, 0.3];
 const LINE_REACH: f64 = 0.25;
@@ -83,9 +84,9 @@ impl Scenery {
 
     /// Whether `point` is on a stop line, of whichever road.
     pub fn is_on_stop_line(&self, point: Point) -> bool {
-        self.roads_near(point, STOP_LINE.1)
+        self.roads_near(point, STOP_LINE_HALF_LENGTH)
             .flat_map(stop_lines)
-            .any(|line| line.to_local(point).x.abs() <= STOP_LINE.0)
+            .any(|line| line.to_local(point).x.abs() <= STOP_LINE_HALF_THICKNESS)
     }
 
     pub fn draw(&self, drawing: &mut Drawing) {

@@ -1,12 +1,10 @@
-//! The chequered-floor carrier's files, its workshop, and its judge.
+//! The chequered-floor carrier's workshop, and its judge.
 
-mod floor_file;
 mod judge;
 mod people;
-mod plan_file;
 mod scenario;
 mod surface;
 
-pub use floor_file::Workshop;
 pub use judge::{Tally, Task};
+pub use rufa_files::formats::Workshop;
 pub use scenario::{Conditions, TileScenario};

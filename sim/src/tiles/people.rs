@@ -13,7 +13,8 @@ const PACE: f64 = 1.0;
 /// Nobody steps nearer than this many metres to the cart.
 const BERTH: f64 = 0.3;
 /// At the end of a walk a person stands for up to this many seconds; one time in twenty, for up to this many.
-const PAUSE: (f64, f64) = (15.0, 120.0);
+const USUAL_PAUSE: f64 = 15.0;
+const LONG_PAUSE: f64 = 120.0;
 
 /// Places are in metres.
 #[derive(Debug, Clone)]
@@ -57,7 +58,7 @@ impl Person {
         }
         let arrived = (self.bound_for - self.at).norm() < 1e-6;
         if arrived {
-            let longest = if chance(random, 0.05) { PAUSE.1 } else { PAUSE.0 };
+            let longest = if chance(random, 0.05) { LONG_PAUSE } else { USUAL_PAUSE };
             self.pause = uniform(random, 0.0, longest);
         }
         if arrived || !free {

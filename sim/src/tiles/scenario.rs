@@ -9,6 +9,7 @@ use nav_lib::setting::{self, BadSetting};
 use nav_lib::tiles::{Carrier, Equipment, Floor, Place, Settings, Signal};
 use nav_lib::{Reading, Senses, Status};
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::judge::Judge;
 use super::people::Person;
@@ -25,7 +26,7 @@ const BRIGHTNESS: [f64; 2] = [0.15, 0.85];
 const MOST_TILES_DRAWN: i32 = 10_000;
 
 /// How far the cart and its floor are from ideal. The default is ideal.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Conditions {
@@ -42,21 +43,8 @@ pub struct Conditions {
     /// The share of the sonars' echoes that are lost.
     pub dropouts: f64,
     /// The whole angle that is heard at each end, in radians. Default π, which takes a few transducers.
+    #[default(PI)]
     pub sonar_cone: f64,
-}
-
-impl Default for Conditions {
-    fn default() -> Self {
-        Self {
-            people: 0,
-            dirt: 0.0,
-            mismatch: 0.0,
-            slip: 0.0,
-            floor_noise: 0.0,
-            dropouts: 0.0,
-            sonar_cone: PI,
-        }
-    }
 }
 
 impl Conditions {

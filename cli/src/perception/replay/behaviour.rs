@@ -9,10 +9,10 @@ use nav_lib::robot::Bridge;
 use nav_lib::{Action, Behaviour as _, Senses, Status};
 use rufa_bags::{DecodeError, Record, messages};
 use rufa_files::FileError;
+use rufa_files::formats::parameters;
 use rufa_sim::Note;
 use serde::{Deserialize, Serialize};
 
-use super::parameters;
 use super::topics::{self, Topics};
 use crate::forage::MethodFlag;
 

@@ -3,9 +3,10 @@
 use anyhow::Result;
 use rufa_bags::messages::{CameraInfo, CompressedImage, Image};
 use rufa_bags::{DecodeError, Record};
+use rufa_files::formats::parameters;
 use rufa_vision::{Frame, Lens, Marker, MarkerFinder, MarkerSettings};
 
-use super::{Replay, View, parameters};
+use super::{Replay, View};
 
 /// The node's parameters that say what to publish.
 const PUBLISHING: [&str; 3] = ["publish_tf", "frame_prefix", "debug_image"];

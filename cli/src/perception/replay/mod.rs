@@ -15,11 +15,12 @@ use nav_lib::robot::{Bridge, BridgeSettings, Input, Robot};
 use rufa_bags::messages::Markers;
 use rufa_bags::{Bag, DecodeError, Record, Survey};
 use rufa_files::FileError;
+use rufa_files::formats::fusion::FusionParameters;
+use rufa_files::formats::parameters;
 use rufa_sim::Note;
-use rufa_sim::fusion_files::FusionParameters;
 use serde::Serialize;
 
-use super::{parameters, report, warn};
+use super::{report, warn};
 use crate::output::{Outcome, Output};
 use behaviour::{BehaviourFlags, Conduct, Rehearsal};
 use camera::Camera;

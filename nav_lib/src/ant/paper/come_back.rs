@@ -11,12 +11,13 @@ use crate::ant::Settings;
 use crate::ant::automaton::Errand;
 use crate::ant::automaton::Step::{self, Act, Done};
 use crate::geometry::{Vector, angle_of, unit};
-use crate::{Action, Senses};
+use crate::{Action, Failure, Senses, Status};
 
 /// Ticks of driving between two looks at the compass.
 const STRIDE: u32 = 30;
 /// It gives up after this many times the ticks that the straight way would take, and then some.
-const PATIENCE: (f64, f64) = (4.0, 1000.0);
+const PATIENCE_FACTOR: f64 = 4.0;
+const SPARE_TICKS: f64 = 1000.0;
 
 /// An ant's path integration: each tick of driving, summed by compass heading.
 #[derive(Debug, Clone, Copy, Default)]
@@ -47,16 +48,16 @@ pub(super) struct ComeBack {
 
 impl ComeBack {
     pub fn new(home: HomeVector, settings: Settings) -> Self {
-        let ticks_left = (PATIENCE.0 * home.0.norm() + PATIENCE.1) as u32;
+        let ticks_left = (PATIENCE_FACTOR * home.0.norm() + SPARE_TICKS) as u32;
         Self { settings, home, state: face(home), ticks_left }
     }
 
     #[rustfmt::skip]
-    fn arcs(&self, view: &View) -> ControlFlow<Result<(), String>, (State, Action)> {
+    fn arcs(&self, view: &View) -> ControlFlow<Result<(), Status>, (State, Action)> {
         let on = |state| (state, Action::Stop);
         let should_be_home = self.home.0.norm() < f64::from(STRIDE);
         Continue(match self.state {
-            _ if self.ticks_left == 0                   => return Break(Err("the way is blocked".into())),
+            _ if self.ticks_left == 0                   => return Break(Err(Failure::Blocked.because("the way is blocked"))),
             State::MoveTo(mut move_to) => match move_to.step(view, view.home) {
                 Act(action)                             => (State::MoveTo(move_to), action),
                 Done(true)                              => return Break(Ok(())),
@@ -77,7 +78,7 @@ impl ComeBack {
             },
             State::Around(mut around) => match around.step(view) {
                 Act(action)                             => (State::Around(around), action),
-                Done(())                                => return Break(Err("home is not in sight where it should be".into())),
+                Done(())                                => return Break(Err(Failure::GoalNotFound.because("home is not in sight where it should be"))),
             },
         })
     }
@@ -88,7 +89,7 @@ fn face(home: HomeVector) -> State {
 }
 
 impl Errand<()> for ComeBack {
-    fn step(&mut self, senses: &Senses) -> Step<Result<(), String>> {
+    fn step(&mut self, senses: &Senses) -> Step<Result<(), Status>> {
         // No edge is tracked on the way home, so the last actions do not matter.
         let view = View::new(senses, &self.settings, Default::default());
         match self.arcs(&view) {

@@ -13,7 +13,7 @@ use super::view::View;
 use crate::ant::Settings;
 use crate::ant::automaton::Errand;
 use crate::ant::automaton::Step::{self, Act, Done};
-use crate::{Action, Senses};
+use crate::{Action, Failure, Senses, Status};
 
 #[derive(Debug, Clone, Copy)]
 enum State {
@@ -47,7 +47,7 @@ impl RepeatPath {
     }
 
     #[rustfmt::skip]
-    fn arcs(&mut self, view: &View) -> ControlFlow<Result<(), String>, (State, Action)> {
+    fn arcs(&mut self, view: &View) -> ControlFlow<Result<(), Status>, (State, Action)> {
         let on = |state| (state, Action::Stop);
         let last = self.route.upcoming().is_none();
         // Until it first faces as the scout did, what it sees is not on the route.
@@ -84,7 +84,7 @@ impl RepeatPath {
             },
             State::LastAround(mut around) => match around.step(view) {
                 Act(action)                 => (State::LastAround(around), action),
-                Done(())                    => return Break(Err("no food is in sight at the end of the route".into())),
+                Done(())                    => return Break(Err(Failure::GoalNotFound.because("no food is in sight at the end of the route"))),
             },
         })
     }
@@ -100,7 +100,7 @@ impl RepeatPath {
 }
 
 impl Errand<()> for RepeatPath {
-    fn step(&mut self, senses: &Senses) -> Step<Result<(), String>> {
+    fn step(&mut self, senses: &Senses) -> Step<Result<(), Status>> {
         match self.arcs(&View::new(senses, &self.settings, self.actions)) {
             Continue((state, action)) => {
                 (self.state, self.actions) = (state, [action, self.actions[0]]);

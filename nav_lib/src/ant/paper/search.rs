@@ -15,7 +15,7 @@ use crate::ant::automaton::Step::{self, Act, Done};
 use crate::ant::automaton::{Discovery, Errand};
 use crate::ant::route::{Content, Route};
 use crate::random::stream;
-use crate::{Action, Senses};
+use crate::{Action, Failure, Senses, Status};
 
 /// The paper's ticks in a second, by which `search_time` is counted.
 const TICK_RATE: f64 = 10.0;
@@ -127,7 +127,7 @@ impl Search {
 }
 
 impl Errand<Discovery> for Search {
-    fn step(&mut self, senses: &Senses) -> Step<Result<Discovery, String>> {
+    fn step(&mut self, senses: &Senses) -> Step<Result<Discovery, Status>> {
         let view = View::new(senses, &self.settings, self.actions);
         let action;
         (self.state, action) = self.arcs(&view);
@@ -139,9 +139,9 @@ impl Errand<Discovery> for Search {
             scene.ticks = scene.ticks.saturating_add(1);
         }
         match self.state {
-            State::Arrived => Done(self.discovery()),
+            State::Arrived => Done(self.discovery().map_err(|reason| Failure::NoPlan.because(reason))),
             _ if f64::from(self.ticks) >= self.settings.search_time * TICK_RATE => {
-                Done(Err(format!("found no food in {} ticks", self.ticks)))
+                Done(Err(Failure::GoalNotFound.because(format!("found no food in {} ticks", self.ticks))))
             }
             _ => Act(action),
         }

@@ -9,7 +9,8 @@ const GROUPING_CELLS: f64 = 2.0;
 /// A route has ten bits for an id.
 const HIGHEST_ID: u32 = 1023;
 /// The way is blocked by an echo within this many cells: ahead, or off to one side.
-const BLOCKED_CELLS: (f64, f64) = (0.5, 0.4);
+const BLOCKED_AHEAD: f64 = 0.5;
+const BLOCKED_ASIDE: f64 = 0.4;
 
 /// One object, by its left edge, centre and right edge.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -118,7 +119,7 @@ fn way_out(senses: &Senses, cell: f64) -> Option<Side> {
     let range = |direction| senses.sonar_towards(direction, 0.3).unwrap_or(f64::INFINITY) / cell;
     let (left, ahead, right) = (range(0.6), range(0.0), range(-0.6));
     let bumper = senses.bumper.fresh().copied().unwrap_or_default();
-    let blocked = bumper.pressed() || ahead < BLOCKED_CELLS.0 || left.min(right) < BLOCKED_CELLS.1;
+    let blocked = bumper.pressed() || ahead < BLOCKED_AHEAD || left.min(right) < BLOCKED_ASIDE;
     let worse_on_the_left = if bumper.left != bumper.right { bumper.left } else { left < right };
     blocked.then_some(if worse_on_the_left { Side::Right } else { Side::Left })
 }

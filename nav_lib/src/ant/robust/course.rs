@@ -2,22 +2,28 @@
 
 use std::collections::HashMap;
 
-use super::polyline::Polyline;
 use crate::Sighting;
 use crate::ant::Settings;
 use crate::ant::route::{Frame, Mark, Trail};
-use crate::geometry::{Point, Pose, Vector, unit};
+use crate::geometry::frames::{Map, PointIn};
+use crate::geometry::{Polyline, Pose, Vector, unit};
+
+/// A place in the teacher's frame. A plain `Point` is in the robot's own.
+pub(super) type RoutePoint = PointIn<Map>;
 
 /// How far a stored landmark is from where a follower finds it, as standard deviations: a post,
 /// and a marker whose facing the teacher could measure.
-const STORED_SIGMA: (f64, f64) = (0.12, 0.03);
+const POST_SIGMA: f64 = 0.12;
+const WALL_MARKER_SIGMA: f64 = 0.03;
 /// The same for home or food that is only supposed to stand at an end.
 const SUPPOSED_SIGMA: f64 = 0.35;
 /// A marker that the teacher had its back to is supposed to be straight behind the start: this
 /// many metres aside, as a standard deviation, and any of about this many away.
-const BEHIND_START: (f64, f64) = (0.15, 0.9);
+const BEHIND_START_SIGMA: f64 = 0.15;
+const BEHIND_START_RANGE: f64 = 0.9;
 /// A marker on a wall is surely read within this many metres, and at a slant of at most this cosine.
-const SURELY_READ: (f64, f64) = (2.6, 0.29);
+const SURE_RANGE: f64 = 2.6;
+const SURE_COSINE: f64 = 0.29;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {
@@ -32,7 +38,7 @@ pub(super) enum Origin {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Landmark {
     pub id: u32,
-    pub at: Point,
+    pub at: RoutePoint,
     pub facing: Option<f64>,
     pub along: f64,
     pub origin: Origin,
@@ -47,7 +53,7 @@ impl Landmark {
     }
 
     /// Where it would be if it were the object at `seen`. Of one behind the start, only the direction is known.
-    pub fn place_for(&self, seen: Point) -> Point {
+    pub fn place_for(&self, seen: RoutePoint) -> RoutePoint {
         match self.origin {
             Origin::BehindStart => self.at + self.stretch.normalize() * (seen - self.at).norm(),
             _ => self.at,
@@ -55,7 +61,7 @@ impl Landmark {
     }
 
     /// Whether its face is turned towards `eye` by more than this cosine.
-    fn shows(&self, eye: Point, least_cosine: f64) -> bool {
+    fn shows(&self, eye: RoutePoint, least_cosine: f64) -> bool {
         self.facing
             .is_none_or(|facing| unit(facing).dot(&(eye - self.at)) > least_cosine * (eye - self.at).norm())
     }
@@ -66,7 +72,7 @@ impl Landmark {
 pub(super) struct Checkpoint {
     /// How far along it should have been seen by.
     pub due: f64,
-    pub at: Point,
+    pub at: RoutePoint,
 }
 
 #[derive(Debug, Clone)]
@@ -89,12 +95,12 @@ pub(super) struct Course {
 
 impl Course {
     pub fn new(trail: &Trail, reversed: bool, settings: &Settings) -> Self {
-        let taught = Polyline::new(trail.path.clone());
+        let taught = Polyline::new(trail.path.clone(), false);
         let (mut landmarks, [home, food]) = landmarks_of(trail, &taught);
         let (path, goal) = if reversed {
             landmarks.iter_mut().for_each(|landmark| landmark.along = taught.length() - landmark.along);
             (
-                Polyline::new(trail.path.iter().rev().copied().collect()),
+                Polyline::new(trail.path.iter().rev().copied().collect(), false),
                 Landmark { along: taught.length(), ..home },
             )
         } else {
@@ -128,6 +134,15 @@ impl Course {
         course
     }
 
+    /// The place on the path that is this many metres along it.
+    pub fn at(&self, along: f64) -> RoutePoint {
+        self.path.at(along).into()
+    }
+
+    pub fn end(&self) -> RoutePoint {
+        self.path.end().into()
+    }
+
     pub fn is_reversed(&self) -> bool {
         self.reversed
     }
@@ -145,8 +160,8 @@ impl Course {
     }
 
     /// The stored landmarks that a look round would surely find, from `eye`, which is beside `along`.
-    pub fn in_plain_view(&self, eye: Point, along: f64) -> impl Iterator<Item = &Landmark> {
-        let reach = 0.7 * self.settings.sight.min(SURELY_READ.0 + 0.3);
+    pub fn in_plain_view(&self, eye: RoutePoint, along: f64) -> impl Iterator<Item = &Landmark> {
+        let reach = 0.7 * self.settings.sight.min(SURE_RANGE + 0.3);
         self.landmarks_near(along, reach).map(|(_, landmark)| landmark).filter(move |landmark| {
             landmark.is_stored()
                 && (0.5..reach).contains(&(landmark.at - eye).norm())
@@ -156,8 +171,8 @@ impl Course {
     }
 
     /// Whether the teacher would have seen a marker at `at`, which is near `along`.
-    pub fn teacher_would_see(&self, at: Point, facing: Option<f64>, along: f64) -> bool {
-        let along = self.path.project(at, along - 4.0..=along + 4.0);
+    pub fn teacher_would_see(&self, at: RoutePoint, facing: Option<f64>, along: f64) -> bool {
+        let along = self.path.project(at.0, along - 4.0..=along + 4.0);
         self.last_in_view(
             &Landmark { at, facing, along, ..self.goal },
             if self.reversed { -1.0 } else { 1.0 },
@@ -168,7 +183,7 @@ impl Course {
     /// The compass heading of the route's x axis at `along`, and the standard deviation of the
     /// compass's error, if the teacher had a compass.
     pub fn north(&self, along: f64) -> Option<(f64, f64)> {
-        let (waypoint, last) = (self.path.point_before(along), self.path.points().len() - 1);
+        let (waypoint, last) = (self.path.point_before(along), self.path.points.len() - 1);
         self.frame.north(if self.reversed { last - waypoint } else { waypoint })
     }
 
@@ -181,7 +196,7 @@ impl Course {
     /// It drives up the path if `direction` is 1, and down it if that is −1.
     fn last_in_view(&self, landmark: &Landmark, direction: f64) -> Option<f64> {
         let reach = if landmark.facing.is_some() {
-            SURELY_READ.0.min(self.settings.sight)
+            SURE_RANGE.min(self.settings.sight)
         } else {
             0.85 * self.settings.sight
         };
@@ -190,10 +205,10 @@ impl Course {
             places.filter(|along| (0.0..=self.path.length()).contains(along)).filter(|&along| {
                 let onwards = self.path.direction(along) * direction;
                 let towards =
-                    Pose::at(self.path.at(along), crate::geometry::angle_of(onwards)).to_local(landmark.at);
+                    Pose::at(self.path.at(along), crate::geometry::angle_of(onwards)).to_local(landmark.at.0);
                 (0.5..reach).contains(&towards.coords.norm())
                     && towards.y.abs() < towards.x * (0.45 * self.settings.field_of_view).min(1.4).tan()
-                    && landmark.shows(self.path.at(along), SURELY_READ.1)
+                    && landmark.shows(self.at(along), SURE_COSINE)
                     && self.is_straight(along, landmark.along)
             });
         in_view.next().filter(|_| in_view.next().is_some())
@@ -212,12 +227,12 @@ fn landmarks_of(trail: &Trail, path: &Polyline) -> (Vec<Landmark>, [Landmark; 2]
             ..=path.along((mark.waypoint + 1).min(trail.path.len() - 1));
         let along = path.project(mark.at, legs);
         let sigma = match mark.facing {
-            Some(_) => STORED_SIGMA.1.hypot(0.015 * (path.at(along) - mark.at).norm()),
-            None => STORED_SIGMA.0,
+            Some(_) => WALL_MARKER_SIGMA.hypot(0.015 * (path.at(along) - mark.at).norm()),
+            None => POST_SIGMA,
         };
         Landmark {
             id: mark.id,
-            at: mark.at,
+            at: mark.at.into(),
             facing: mark.facing,
             along,
             origin: Origin::Stored,
@@ -227,7 +242,7 @@ fn landmarks_of(trail: &Trail, path: &Polyline) -> (Vec<Landmark>, [Landmark; 2]
     };
     let supposed = |id, along: f64| Landmark {
         id,
-        at: path.at(along),
+        at: path.at(along).into(),
         facing: None,
         along,
         origin: Origin::AtEnd,
@@ -236,14 +251,14 @@ fn landmarks_of(trail: &Trail, path: &Polyline) -> (Vec<Landmark>, [Landmark; 2]
     };
     let mut landmarks: Vec<Landmark> = trail.landmarks.iter().map(stored).collect();
     let is_home = |landmark: &Landmark| {
-        landmark.id == Sighting::HOME && landmark.along < 1.0 && landmark.at.coords.norm() < 1.5
+        landmark.id == Sighting::HOME && landmark.along < 1.0 && landmark.at.0.coords.norm() < 1.5
     };
     // A teacher that sets off from under the home sign, or with its back to it, never sees it.
     let seen_home =
         landmarks.iter().position(is_home).map(|index| Landmark { along: 0.0, ..landmarks.remove(index) });
     let home = seen_home.unwrap_or(supposed(Sighting::HOME, 0.0));
-    let stretch = -path.direction(0.3) * BEHIND_START.1;
-    let behind = Landmark { stretch, origin: Origin::BehindStart, sigma: BEHIND_START.0, ..home };
+    let stretch = -path.direction(0.3) * BEHIND_START_RANGE;
+    let behind = Landmark { stretch, origin: Origin::BehindStart, sigma: BEHIND_START_SIGMA, ..home };
     let seen_food = trail.goal.as_ref().map(|goal| Landmark { along: path.length(), ..stored(goal) });
     let food = seen_food.unwrap_or(supposed(Sighting::FOOD, path.length()));
     landmarks.extend([home, food].into_iter().chain(seen_home.is_none().then_some(behind)));

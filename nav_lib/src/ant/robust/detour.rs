@@ -4,18 +4,21 @@
 use std::collections::HashSet;
 
 use super::surroundings::Obstacle;
-use crate::geometry::{Point, Vector, distance_to_segment};
+use crate::geometry::{self, Point, Vector, distance_to_segment};
 
 /// The grid's cell, in metres: in the open, and on a leash, where gaps are narrow.
-const CELL: (f64, f64) = (0.07, 0.04);
+const CELL: f64 = 0.07;
+const LEASHED_CELL: f64 = 0.04;
 /// Obstacles farther than this from the robot are left out, which bounds the grid.
 const HORIZON: f64 = 7.0;
 /// A cell costs more as the gap that the robot would leave there falls below this many metres, so
 /// the way keeps to the middle of a door: in the open, and on a leash.
-const COMFORT: (f64, f64) = (0.17, 0.24);
+const COMFORT: f64 = 0.17;
+const LEASHED_COMFORT: f64 = 0.24;
 /// What a cell costs when the gap is nil; and when it is under [`TOUCHING`]. Even that is only
 /// dear, not forbidden, so that a robot hemmed in by false echoes still has a way out.
-const COSTS: (f64, u32) = (40.0, 400);
+const NO_GAP_COST: f64 = 40.0;
+const TOUCHING_COST: u32 = 400;
 const TOUCHING: f64 = 0.015;
 const BERTH_COST: u32 = 30;
 /// What a cell costs for each metre from a leash's line. Floor that is not known is mostly wall
@@ -82,8 +85,8 @@ impl Costmap {
                 continue;
             }
             let by_gap = match gap {
-                ..TOUCHING if !obstacle.is_guess => COSTS.1,
-                _ => 1 + (COSTS.0 * (1.0 - gap / comfort).clamp(0.0, 1.2).powi(3)) as u32,
+                ..TOUCHING if !obstacle.is_guess => TOUCHING_COST,
+                _ => 1 + (NO_GAP_COST * (1.0 - gap / comfort).clamp(0.0, 1.2).powi(3)) as u32,
             };
             let by_berth = if obstacle.berth > 0.0 && gap < obstacle.berth + 0.07 { BERTH_COST } else { 1 };
             if let Some(index) = self.index(cell) {
@@ -104,14 +107,14 @@ pub(super) fn plan(
 ) -> Way {
     let goal = start + (goal - start).cap_magnitude(HORIZON);
     let (horizon, side, comfort) = match leash {
-        Some((_, length)) => ((goal - start).norm().min(HORIZON) + length.min(2.0), CELL.1, COMFORT.1),
-        None => (HORIZON, CELL.0, COMFORT.0),
+        Some((_, length)) => {
+            ((goal - start).norm().min(HORIZON) + length.min(2.0), LEASHED_CELL, LEASHED_COMFORT)
+        }
+        None => (HORIZON, CELL, COMFORT),
     };
     let near: Vec<&Obstacle> =
         obstacles.iter().filter(|obstacle| (obstacle.at - start).norm() < horizon).collect();
-    let (min, max) = near.iter().fold((start.inf(&goal), start.sup(&goal)), |(min, max), obstacle| {
-        (min.inf(&obstacle.at), max.sup(&obstacle.at))
-    });
+    let (min, max) = geometry::bounds(near.iter().map(|obstacle| obstacle.at).chain([start, goal]));
     let border = Vector::repeat(radius + 0.8);
     let mut map = Costmap::new(min - border, max + border, side);
     // Echoes crowd together, and one to a cell will do.
@@ -155,7 +158,7 @@ pub(super) fn plan(
     else {
         return Way { points: vec![goal], is_shut: true };
     };
-    let touches = |cell: &&Cell| map.index(**cell).is_some_and(|index| map.costs[index] == COSTS.1);
+    let touches = |cell: &&Cell| map.index(**cell).is_some_and(|index| map.costs[index] == TOUCHING_COST);
     // The robot may begin too near to something, and must be let out of that.
     let is_shut = cells.iter().take(4).take_while(touches).count() < cells.iter().filter(touches).count();
     Way { points: cells.into_iter().map(|cell| map.centre(cell)).collect(), is_shut }
@@ -178,7 +181,7 @@ mod tests {
 
         let way = plan(Point::origin(), Point::new(2.0, 0.0), 0.0, 0.125, &pocket, None).points;
         assert!(way.iter().any(|point| point.x < -0.6));
-        assert!((way[way.len() - 1] - Point::new(2.0, 0.0)).norm() <= CELL.0);
+        assert!((way[way.len() - 1] - Point::new(2.0, 0.0)).norm() <= CELL);
         assert!(way.iter().all(|point| pocket.iter().all(|obstacle| (obstacle.at - point).norm() > 0.145)));
     }
 

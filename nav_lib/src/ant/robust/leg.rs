@@ -12,8 +12,8 @@ use super::pilot::Pilot;
 use super::surroundings::{Moved, Object, Surroundings};
 use super::sweep::Sweep;
 use super::track::{Halt, Track};
-use crate::Action;
 use crate::ant::automaton::Step::{self, Act, Done};
+use crate::{Action, Failure, Status};
 
 /// The robot looks round when another place on the route has this probability; or when somewhere
 /// else altogether has this; and it is lost when that has this.
@@ -44,7 +44,7 @@ pub(super) enum Ending {
     Arrived,
     /// The robot knows that it is at the end, and the goal's marker is not there.
     GoalGone,
-    Failed(String),
+    Failed(Status),
 }
 
 #[derive(Debug, Clone)]
@@ -150,9 +150,9 @@ impl Leg {
                 Done(())                                  => on(self.after_look(follower)),
             },
             _ if is_hopeless                              => return Break(self.lost(locator)),
-            _ if locator.along() - self.confirmed_at > around.settings.max_unconfirmed => return Break(Ending::Failed(format!(
+            _ if locator.along() - self.confirmed_at > around.settings.max_unconfirmed => return Break(Ending::Failed(Failure::Unconfirmed.because(format!(
                 "no landmark has confirmed the last {:.0} m; put markers there, or raise `max_unconfirmed`", around.settings.max_unconfirmed
-            ))),
+            )))),
             (State::Track, None) if is_lost && has_looked => on(self.search(follower, true)?),
             (State::Track, None) if is_lost || wants_a_look => on(look),
             (State::Track, None) => match self.track.step(&self.course, locator, around, pilot) {
@@ -161,7 +161,7 @@ impl Leg {
                 Done(Halt::End) if !has_looked            => on(look),
                 Done(Halt::End)                           => on(self.end_unproven(follower)?),
                 Done(Halt::Obstructed)                    => on(look),
-                Done(Halt::DeadEnd)                       => { follower.locator.doubt_best(); on(State::Track) }
+                Done(Halt::DeadEnd)                       => { follower.locator.penalise_best(); on(State::Track) }
                 Done(Halt::Blocked)                       => return Break(self.blocked(&follower.locator)),
             },
             (State::Sweep { lost: true, .. }, None) if is_found => on(self.resume(follower)),
@@ -210,7 +210,7 @@ impl Leg {
     /// At the path's end, after a look round that has shown no proof.
     fn end_unproven(&mut self, follower: &mut Follower) -> ControlFlow<Ending, State> {
         let (is_certain, Follower { around, locator, .. }) = (self.is_certain(follower), &mut *follower);
-        let end = (self.course.path.end(), self.course.path.length());
+        let end = (self.course.end(), self.course.path.length());
         let expects_a_marker = self.course.goal.is_stored()
             || (around.indoors && self.course.in_plain_view(end.0, end.1).next().is_some());
         match (expects_a_marker, is_certain) {
@@ -218,7 +218,7 @@ impl Leg {
             (false, false) if locator.elsewhere_share() < 0.5 => Break(self.unconfirmed(locator)),
             // Among walls, the robot may as well have been carried.
             _ if self.course.has_landmarks && (around.indoors || !is_certain) => {
-                (0..3).for_each(|_| locator.doubt_best());
+                (0..3).for_each(|_| locator.penalise_best());
                 self.search(follower, true)
             }
             _ => self.search(follower, false),
@@ -248,7 +248,7 @@ impl Leg {
         let is_post = |object: &Object| {
             !object.on_wall
                 || (object.facing().is_none()
-                    && miss(object, self.course.path.end()) < 1.2 * around.settings.reach)
+                    && miss(object, self.course.end()) < 1.2 * around.settings.reach)
         };
         let others = self.course.landmarks_near(goal.along, 2.0 * tolerance + around.settings.sight);
         let is_another = |object: &Object| {
@@ -297,24 +297,23 @@ impl Leg {
     fn lost(&self, locator: &Locator) -> Ending {
         let (along, length) = (locator.along(), self.course.path.length());
         Ending::Failed(match locator.has_been_on_route() {
-            true => format!("lost about {along:.0} m into the {length:.0} m route, and a search did not find it again; check its markers"),
-            false => "lost: nothing here is recognised; put the robot on the route, in sight of a marker that it was taught".into(),
+            true => Failure::Lost.because(format!("lost about {along:.0} m into the {length:.0} m route, and a search did not find it again; check its markers")),
+            false => Failure::NotOnRoute.because("lost: nothing here is recognised; put the robot on the route, in sight of a marker that it was taught"),
         })
     }
 
     fn unconfirmed(&self, locator: &Locator) -> Ending {
         let cause =
             if self.course.has_markers() { "no marker confirms the end" } else { "the route has no markers" };
-        Ending::Failed(format!(
+        let reason = format!(
             "{cause}, so its end is known only to {:.1} m; teach it past some",
             2.0 * locator.sigma()
-        ))
+        );
+        Ending::Failed(Failure::Unconfirmed.because(reason))
     }
 
     fn blocked(&self, locator: &Locator) -> Ending {
-        Ending::Failed(format!(
-            "blocked {:.0} m into the route, with no way round; clear it",
-            locator.along()
-        ))
+        let reason = format!("blocked {:.0} m into the route, with no way round; clear it", locator.along());
+        Ending::Failed(Failure::Blocked.because(reason))
     }
 }

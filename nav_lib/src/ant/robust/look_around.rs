@@ -12,7 +12,8 @@ use crate::geometry::wrap_angle;
 const DWELL: f64 = 1.1;
 /// Indoors the light is poor and a turn smears the picture. So the robot stops for this many
 /// seconds each time that it has turned by this share of its view.
-const STOPS: (f64, f64) = (0.65, 0.75);
+const STOP_TIME: f64 = 0.65;
+const STOP_EVERY: f64 = 0.75;
 /// A robot that cannot turn must not try for ever.
 const TIMEOUT: f64 = 90.0;
 
@@ -35,9 +36,9 @@ impl LookAround {
         self.turned += wrap_angle(around.pose().yaw - self.last_yaw);
         self.last_yaw = around.pose().yaw;
         let view = around.settings.field_of_view;
-        if around.indoors && self.turned >= f64::from(self.stops) * STOPS.1 * view {
-            self.stops = (self.turned / (STOPS.1 * view)) as u32 + 1;
-            self.stands_until = around.clock + STOPS.0 + around.camera_lag();
+        if around.indoors && self.turned >= f64::from(self.stops) * STOP_EVERY * view {
+            self.stops = (self.turned / (STOP_EVERY * view)) as u32 + 1;
+            self.stands_until = around.clock + STOP_TIME + around.camera_lag();
         }
         match around.clock {
             now if now - self.began > TIMEOUT => Done(()),

@@ -20,7 +20,6 @@ mod look_around;
 mod move_to;
 mod passage;
 mod pilot;
-mod polyline;
 mod record;
 mod repeat_path;
 mod search;

@@ -5,7 +5,8 @@ use super::surroundings::{Object, Surroundings};
 use crate::ant::automaton::Step::{self, Act, Done};
 
 /// No arrival is claimed at an object seen in fewer frames, or not seen for more metres.
-const PROOF: (u32, f64) = (10, 0.6);
+const PROOF_FRAMES: u32 = 10;
+const PROOF_WITHIN: f64 = 0.6;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct MoveTo {
@@ -23,7 +24,7 @@ impl MoveTo {
         // Well inside the reach, since the range is not exact; but never touching.
         let near = (0.8 * around.settings.reach).max(around.radius() + object.radius + 0.12);
         let is_near = (object.at - around.position()).norm() <= near;
-        let is_proven = object.frames >= PROOF.0 && around.odometer() - object.seen_at < PROOF.1;
+        let is_proven = object.frames >= PROOF_FRAMES && around.odometer() - object.seen_at < PROOF_WITHIN;
         match around.clock - self.began {
             _ if is_near && is_proven                     => Done(true),
             seconds if seconds > around.settings.patience => Done(false),

@@ -5,7 +5,7 @@ use super::course::Course;
 use super::detour::Bounds;
 use super::locator::Locator;
 use super::surroundings::{Obstacle, Surroundings};
-use crate::geometry::{Point, Vector};
+use crate::geometry::{Point, Vector, left_of};
 
 /// The robot stops for what stands on the path within this many metres.
 const STOP_WITHIN: f64 = 0.6;
@@ -27,7 +27,7 @@ pub(super) struct Stretch<'a> {
 
 impl Stretch<'_> {
     pub fn at(&self, along: f64) -> Point {
-        self.locator.to_own(self.course.path.at(along), self.around.position())
+        self.locator.to_own(self.course.at(along), self.around.position())
     }
 
     fn direction(&self, along: f64) -> Vector {
@@ -103,8 +103,7 @@ impl Passage {
             let Some(offset) = offsets.filter(|&offset| offset > 0.3).min_by(f64::total_cmp) else {
                 continue;
             };
-            let beside =
-                line.iter().map(|(at, onwards)| at + Vector::new(-onwards.y, onwards.x) * side * offset);
+            let beside = line.iter().map(|(at, onwards)| at + left_of(*onwards) * side * offset);
             // On the inside of a corner the wall ends.
             walls.extend(beside.filter(|wall| line.iter().all(|(at, _)| (wall - at).norm() > 0.9 * offset)));
         }

@@ -17,13 +17,15 @@ const INDOOR_MARGIN: f64 = 0.12;
 const SLOW: f64 = 0.16;
 /// A wary robot weaves by this many radians, once in this many metres. That turns its sonars
 /// square enough to a slanting wall to hear it, and shows its camera more.
-const WEAVE: (f64, f64) = (0.45, 0.8);
+const WEAVE_ANGLE: f64 = 0.45;
+const WEAVE_LENGTH: f64 = 0.8;
 /// Seconds between two plans of a detour.
 const REPLAN_AFTER: f64 = 0.7;
 /// With its aim farther round than this, the robot turns on the spot.
 const SPIN_BEYOND: f64 = 0.7;
 /// It is stuck if it has not moved this many metres in this many seconds.
-const STUCK: (f64, f64) = (0.15, 7.0);
+const STUCK_WITHIN: f64 = 0.15;
+const STUCK_AFTER: f64 = 7.0;
 
 /// Where to go, in the robot's own frame.
 #[derive(Debug, Clone, Copy)]
@@ -105,7 +107,7 @@ impl Pilot {
             _                                                      => Detour { way: plan(), until: now + REPLAN_AFTER },
         };
         let left = if target.stop { (stand_off - here).norm() } else { f64::INFINITY };
-        let weave = if target.wary { WEAVE.0 * (TAU * around.odometer() / WEAVE.1).sin() * left.min(1.0) } else { 0.0 };
+        let weave = if target.wary { WEAVE_ANGLE * (TAU * around.odometer() / WEAVE_LENGTH).sin() * left.min(1.0) } else { 0.0 };
         let speed = if target.wary { SLOW } else { f64::INFINITY };
         Some(match &self.state {
             Straight                              => steer(around, &obstacles, target.at, speed.min(1.5 * left + 0.05), weave),
@@ -147,10 +149,10 @@ impl Pilot {
 
     fn is_stuck(&mut self, around: &Surroundings) -> bool {
         let was_idle = around.clock - std::mem::replace(&mut self.last_step, around.clock) > 1.0;
-        if was_idle || (around.position() - self.headway.0).norm() > STUCK.0 {
+        if was_idle || (around.position() - self.headway.0).norm() > STUCK_WITHIN {
             self.headway = (around.position(), around.clock);
         }
-        around.clock - self.headway.1 > STUCK.1
+        around.clock - self.headway.1 > STUCK_AFTER
     }
 
     fn sidestep(&mut self, around: &Surroundings, obstacles: &[Obstacle]) -> State {

@@ -12,10 +12,11 @@ use crate::ant::automaton::{Errand, Journey};
 use crate::ant::route::Trail;
 use crate::geometry::{Point, Pose, Vector, angle_of, rotate, unit};
 use crate::random::{Random, stream, uniform};
-use crate::{Action, Senses};
+use crate::{Action, Failure, Senses, Status};
 
 /// A route is a loop if its ends are within this many metres, plus this share of its length.
-const LOOP_GAP: (f64, f64) = (0.5, 0.04);
+const LOOP_GAP: f64 = 0.5;
+const LOOP_GAP_SHARE: f64 = 0.04;
 
 enum State {
     Start,
@@ -57,14 +58,17 @@ impl RepeatPath {
         let (course, position) =
             (Course::new(trail, true, &around.settings), rotate(around.position().coords, angle));
         around.objects.offer_again();
-        come_back.follower =
-            Follower { locator: Locator::of_scout(&course, angle, position.into()), around, pilot };
+        come_back.follower = Follower {
+            locator: Locator::of_scout(&course, angle, Point::from(position).into()),
+            around,
+            pilot,
+        };
         come_back.state = State::Back(come_back.leg(true));
         come_back
     }
 
     #[rustfmt::skip]
-    fn arcs(&mut self) -> Step<Result<(), String>> {
+    fn arcs(&mut self) -> Step<Result<(), Status>> {
         use Ending::{Arrived, Failed, GoalGone};
         use Journey::{Forward, Patrol, Reverse, Shuttle};
         let around = &self.follower.around;
@@ -84,7 +88,7 @@ impl RepeatPath {
             (_, false, None)                                 => State::Back(self.first_leg(true)),
             (_, _, Some(Failed(reason)))                     => return Done(Err(reason)),
             (Shuttle, true, Some(_))                         => State::Back(self.turn_round(true)),
-            (_, _, Some(GoalGone))                           => return Done(Err("the route's end is here, but its marker is gone".into())),
+            (_, _, Some(GoalGone))                           => return Done(Err(Failure::GoalNotFound.because("the route's end is here, but its marker is gone"))),
             (Shuttle, false, _) if self.food_is_gone         => self.park(),
             (Reverse, ..) if self.follower.around.settings.colony => self.park(),
             (Forward | Reverse, ..)                          => return Done(Ok(())),
@@ -118,7 +122,7 @@ impl RepeatPath {
     fn is_loop(&self) -> bool {
         let (gap, length) = (self.gap().norm(), crate::geometry::path_length(&self.trail.path));
         matches!(self.journey, Journey::Patrol { .. })
-            && gap < (LOOP_GAP.0 + LOOP_GAP.1 * length).min(length / 4.0)
+            && gap < (LOOP_GAP + LOOP_GAP_SHARE * length).min(length / 4.0)
     }
 
     fn turn_round(&mut self, reversed: bool) -> Leg {
@@ -146,7 +150,7 @@ impl RepeatPath {
         let (direction, distance) =
             (outwards + uniform(&mut self.random, 1.4, 4.9), uniform(&mut self.random, 1.8, 3.2));
         State::Park {
-            at: locator.to_own((unit(direction) * distance).into(), around.position()),
+            at: locator.to_own(Point::from(unit(direction) * distance).into(), around.position()),
             until: around.clock + 40.0,
         }
     }
@@ -159,7 +163,7 @@ impl RepeatPath {
 }
 
 impl Errand<()> for RepeatPath {
-    fn step(&mut self, senses: &Senses) -> Step<Result<(), String>> {
+    fn step(&mut self, senses: &Senses) -> Step<Result<(), Status>> {
         let moved = self.follower.around.update(senses);
         self.locate(moved);
         self.arcs()

@@ -13,11 +13,12 @@ use crate::ant::automaton::{Discovery, Errand};
 use crate::ant::route::Content;
 use crate::geometry::Point;
 use crate::random::stream;
-use crate::{Action, Senses, Sighting};
+use crate::{Action, Failure, Senses, Sighting, Status};
 
 /// A stride is dropped when the way round something is this many metres longer than the straight
 /// one; or, for a stride through walls, this many.
-const LONGEST_DETOUR: (f64, f64) = (0.9, 6.0);
+const LONGEST_DETOUR: f64 = 0.9;
+const LONGEST_DETOUR_ROUND_WALLS: f64 = 6.0;
 
 #[derive(Debug, Clone, Copy)]
 enum State {
@@ -123,19 +124,23 @@ impl Search {
 }
 
 fn longest_detour(stride: Stride) -> f64 {
-    if stride.through_walls { LONGEST_DETOUR.1 } else { LONGEST_DETOUR.0 }
+    if stride.through_walls { LONGEST_DETOUR_ROUND_WALLS } else { LONGEST_DETOUR }
 }
 
 impl Errand<Discovery> for Search {
-    fn step(&mut self, senses: &Senses) -> Step<Result<Discovery, String>> {
+    fn step(&mut self, senses: &Senses) -> Step<Result<Discovery, Status>> {
         self.around.update(senses);
         self.memory.note(&mut self.around, senses);
         self.floor.note(&self.around);
         let action;
         (self.state, action) = self.arcs();
         match (self.state, self.around.settings.search_time) {
-            (State::Arrived(food), _) => Done(self.discovery(food)),
-            (_, limit) if self.around.clock >= limit => Done(Err(format!("found no food in {limit} s"))),
+            (State::Arrived(food), _) => {
+                Done(self.discovery(food).map_err(|reason| Failure::NoPlan.because(reason)))
+            }
+            (_, limit) if self.around.clock >= limit => {
+                Done(Err(Failure::GoalNotFound.because(format!("found no food in {limit} s"))))
+            }
             _ => Act(action),
         }
     }

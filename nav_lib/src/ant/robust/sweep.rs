@@ -14,7 +14,8 @@ use crate::geometry::{Point, Vector, unit};
 const PITCH: f64 = 1.5;
 const MAX_RINGS: f64 = 2.0;
 /// Indoors there are this many hops, each of at most this many metres.
-const HOPS: (usize, f64) = (3, 1.8);
+const HOPS: usize = 3;
+const LONGEST_HOP: f64 = 1.8;
 
 #[derive(Debug, Clone, Copy)]
 enum State {
@@ -78,7 +79,7 @@ impl Sweep {
             Places::Rings(places) => places.pop(),
             Places::Hops(visited) => {
                 visited.push(around.position());
-                (visited.len() <= HOPS.0).then(|| most_open(around, visited))
+                (visited.len() <= HOPS).then(|| most_open(around, visited))
             }
         }
     }
@@ -104,9 +105,9 @@ fn most_open(around: &Surroundings, visited: &[Point]) -> Point {
         let facing =
             around.echoes().filter(|echo| (echo.at - here).norm() < 1.5 && echo.ray.dot(&direction) > 0.1);
         let runs = facing.map(|echo| (echo.at - here).dot(&echo.ray) / echo.ray.dot(&direction));
-        let run = runs.filter(|&run| run > 0.0).fold(2.0 * HOPS.1, f64::min);
-        let to = here + direction * run.min(HOPS.1 + 0.45);
-        (run.min(3.0) + visited.iter().map(|place| (place - to).norm()).fold(HOPS.1, f64::min), to)
+        let run = runs.filter(|&run| run > 0.0).fold(2.0 * LONGEST_HOP, f64::min);
+        let to = here + direction * run.min(LONGEST_HOP + 0.45);
+        (run.min(3.0) + visited.iter().map(|place| (place - to).norm()).fold(LONGEST_HOP, f64::min), to)
     };
     let hops = (0..36).map(|step| hop(unit(around.pose().yaw + TAU * f64::from(step) / 36.0)));
     hops.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(here, |(_, to)| to)

@@ -1,6 +1,6 @@
 //! Track (bottom level): follows the stored path, round what stands on it.
 
-use super::course::Course;
+use super::course::{Course, RoutePoint};
 use super::locator::Locator;
 use super::passage::{Passage, Stretch};
 use super::pilot::{MARGIN, Pilot, Target};
@@ -10,9 +10,11 @@ use crate::ant::automaton::Step::{self, Act, Done};
 use crate::geometry::{Point, Vector, angle_of, wrap_angle};
 
 /// How far ahead on the path the robot aims when it is on it, in metres: in the open, and indoors.
-const LOOKAHEAD: (f64, f64) = (0.4, 0.3);
+const LOOKAHEAD: f64 = 0.4;
+const INDOOR_LOOKAHEAD: f64 = 0.3;
 /// How far ahead it looks for what stands on the path, and how far on for the other side of that.
-const SCAN: (f64, f64) = (0.9, 4.0);
+const SCAN_AHEAD: f64 = 0.9;
+const SCAN_LIMIT: f64 = 4.0;
 /// The path's end, and a corner indoors, is reached within this.
 const END: f64 = 0.07;
 /// A bend of more radians than this is a corner, which indoors is not cut.
@@ -85,8 +87,8 @@ impl Track {
     fn keep_place(&mut self, course: &Course, locator: &mut Locator, around: &Surroundings) {
         // At a hairpin the aim comes back to the robot before the robot's place moves on.
         let mut along = locator.along();
-        while along + LOOKAHEAD.0 < course.path.length()
-            && (self.on_lane(course, along + LOOKAHEAD.0) - locator.position()).norm() < 0.15
+        while along + LOOKAHEAD < course.path.length()
+            && (self.on_lane(course, along + LOOKAHEAD) - locator.position()).norm() < 0.15
         {
             along += 0.05;
         }
@@ -98,11 +100,10 @@ impl Track {
         }
     }
 
-    fn on_lane(&self, course: &Course, along: f64) -> Point {
-        let onwards = (course.path.at(along + 0.4) - course.path.at(along - 0.4))
-            .try_normalize(1e-6)
-            .unwrap_or_default();
-        course.path.at(along) + Vector::new(onwards.y, -onwards.x) * self.lane
+    fn on_lane(&self, course: &Course, along: f64) -> RoutePoint {
+        let onwards =
+            (course.at(along + 0.4) - course.at(along - 0.4)).try_normalize(1e-6).unwrap_or_default();
+        course.at(along) + Vector::new(onwards.y, -onwards.x) * self.lane
     }
 
     /// The point ahead on the path, or beyond whatever stands there.
@@ -117,13 +118,13 @@ impl Track {
         };
         let (along, length) = (locator.along(), course.path.length());
         let off_path = (own(along) - around.position()).norm();
-        let mut aim = along + if around.indoors { LOOKAHEAD.1 } else { LOOKAHEAD.0 } + off_path.min(1.2);
+        let mut aim = along + if around.indoors { INDOOR_LOOKAHEAD } else { LOOKAHEAD } + off_path.min(1.2);
         if around.indoors && self.lane == 0.0 {
             // A door may follow a corner closely.
             aim = course.path.corner_in(along + END..aim, CORNER).unwrap_or(aim);
         }
         let mut scanned = along + 0.2;
-        while scanned < (aim + 0.2).max(along + SCAN.0).min(along + SCAN.1).min(length) {
+        while scanned < (aim + 0.2).max(along + SCAN_AHEAD).min(along + SCAN_LIMIT).min(length) {
             if is_taken(own(scanned)) {
                 aim = aim.max(scanned + 0.3);
             }

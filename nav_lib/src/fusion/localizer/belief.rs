@@ -1,9 +1,12 @@
 //! Where the robot is on the map, with the errors of its odometry and its camera.
 
-use nalgebra::{Matrix2, Matrix3, SMatrix, SVector, Vector2};
+use std::ops::AddAssign as _;
+
+use nalgebra::{Matrix3, SVector, Vector2};
 
 use super::LocalizerSettings;
-use crate::fusion::kalman::{Gaussian, sparse};
+use crate::estimation::{Gaussian, Measurement};
+use crate::geometry::frames::{Base, Transform};
 use crate::geometry::{Point, Pose, Vector, angle_of, rotate, unit, wrap_angle};
 
 const X: usize = 0;
@@ -19,7 +22,7 @@ const CAMERA_YAW: usize = 9;
 const SIZE: usize = 10;
 
 /// σ of each first guess.
-const FIRST_DOUBTS: [(usize, f64); 7] = [
+const PRIOR_SIGMAS: [(usize, f64); 7] = [
     (DISTANCE_SCALE, 0.08),
     (DRAG, 0.03),
     (TURN_SCALE, 0.05),
@@ -44,7 +47,7 @@ type State = SVector<f64, SIZE>;
 pub(super) struct Observation {
     pub landmark: Point,
     /// Where the robot was then, seen from where it is now.
-    pub from: Pose,
+    pub from: Transform<Base, Base>,
     /// Range and bearing.
     pub reading: Vector2<f64>,
     /// Their variances, where these exceed the settings'.
@@ -59,21 +62,24 @@ pub(super) struct Belief {
 
 impl Belief {
     /// At `pose`, give or take these many metres and radians.
-    pub fn new(settings: LocalizerSettings, pose: Pose, (metres, radians): (f64, f64)) -> Self {
-        let mean = sparse(&[
-            (X, pose.x),
-            (Y, pose.y),
-            (YAW, pose.yaw),
-            (DISTANCE_SCALE, settings.distance_scale),
-            (DRAG, settings.drag),
-            (TURN_SCALE, settings.turn_scale),
-            (VEER, settings.veer),
-            (RANGE_SCALE, settings.range_scale),
-            (RANGE_OFFSET, settings.range_offset),
-            (CAMERA_YAW, settings.camera[2]),
-        ]);
-        let sigmas = sparse(&[(X, metres), (Y, metres), (YAW, radians)]) + sparse(&FIRST_DOUBTS);
-        Self { settings, state: Gaussian::new(mean, sigmas) }
+    pub fn new(settings: LocalizerSettings, pose: Pose, metres: f64, radians: f64) -> Self {
+        let mut state = Gaussian::new(&[(X, pose.x, metres), (Y, pose.y, metres), (YAW, pose.yaw, radians)]);
+        let LocalizerSettings {
+            distance_scale,
+            drag,
+            turn_scale,
+            veer,
+            range_scale,
+            range_offset,
+            camera,
+            ..
+        } = settings;
+        let guesses = [distance_scale, drag, turn_scale, veer, range_scale, range_offset, camera[2]];
+        PRIOR_SIGMAS
+            .into_iter()
+            .zip(guesses)
+            .for_each(|((index, sigma), guess)| state.reset(index, guess, sigma));
+        Self { settings, state }
     }
 
     pub fn pose(&self) -> Pose {
@@ -89,53 +95,38 @@ impl Belief {
         let chord = rotate(step.position().coords, -step.yaw / 2.0);
         let (length, along) = (chord.norm(), chord.try_normalize(0.0).unwrap_or(Vector::x()));
         // A turn on the spot has no distance to lose.
-        let distance_slope: State =
-            sparse(&[(DISTANCE_SCALE, length), (DRAG, -step.yaw.abs().min(10.0 * length))]);
-        let turn_slope: State = sparse(&[(TURN_SCALE, step.yaw), (VEER, chord.x)]);
-        let (distance, turn) = (distance_slope.dot(&self.state.mean), turn_slope.dot(&self.state.mean));
+        let of_distance = [(DISTANCE_SCALE, length), (DRAG, -step.yaw.abs().min(10.0 * length))];
+        let of_turn = [(TURN_SCALE, step.yaw), (VEER, chord.x)];
+        let (distance, turn) = (self.state.mean_of(&of_distance), self.state.mean_of(&of_turn));
 
         let direction = rotate(along, self.state.mean[YAW] + turn / 2.0);
-        let ahead: State = sparse(&[(X, direction.x), (Y, direction.y)]);
-        let aside: State = sparse(&[(X, -direction.y), (Y, direction.x)]);
-        let yaw = sparse(&[(YAW, 1.0)]);
-        let turning = yaw + aside * distance / 2.0;
+        let (ahead, shift) = ([(X, direction.x), (Y, direction.y)], direction * distance);
+        let turning = [(YAW, 1.0), (X, -shift.y / 2.0), (Y, shift.x / 2.0)];
         let LocalizerSettings { distance_noise, turn_noise, drift_noise, .. } = self.settings;
-        self.state.shear(&(aside * distance), &yaw);
-        self.state.shear(&ahead, &distance_slope);
-        self.state.shear(&turning, &turn_slope);
+        self.state.couple_along(&[(X, -shift.y), (Y, shift.x)], [(YAW, 1.0)]);
+        self.state.couple_along(&ahead, of_distance);
+        self.state.couple_along(&turning, of_turn);
         self.state.add_noise(&ahead, distance_noise.powi(2) * length);
         self.state.add_noise(&turning, turn_noise.powi(2) * step.yaw.abs() + drift_noise.powi(2) * length);
-        for (index, doubt) in FIRST_DOUBTS {
-            self.state.covariance[(index, index)] += (WEAR * doubt).powi(2) * length;
+        for (index, sigma) in PRIOR_SIGMAS {
+            self.state.covariance[(index, index)] += (WEAR * sigma).powi(2) * length;
         }
-        self.state.mean += ahead * distance + yaw * turn;
+        self.state.mean.fixed_rows_mut::<3>(X).add_assign(shift.push(turn));
         Pose::at(rotate(along * distance, turn / 2.0).into(), turn)
     }
 
     /// Whether the sighting passes the gate.
     pub fn explains(&self, seen: &Observation) -> bool {
-        self.chi_squared(seen, &self.slopes(seen)) < GATE
+        self.updated(seen, 1.0).1 < GATE
     }
 
     /// Takes the sighting if it passes the gate, and says whether it did.
     pub fn update(&mut self, seen: &Observation) -> bool {
-        let slopes = self.slopes(seen);
-        let (chi_squared, before) = (self.chi_squared(seen, &slopes), self.state.mean);
-        let passes = chi_squared < GATE;
-        if passes {
-            let (surprise, noise) =
-                (self.surprise(&before, seen), self.noise(seen) * (chi_squared / SOFT_GATE).max(1.0));
-            for part in 0..2 {
-                let slope: State = slopes.column(part).into();
-                self.state.update(
-                    &slope,
-                    surprise[part] - slope.dot(&(self.state.mean - before)),
-                    noise[part],
-                    0,
-                );
-            }
+        let (_, distance) = self.updated(seen, 1.0);
+        if distance < GATE {
+            (self.state, _) = self.updated(seen, (distance / SOFT_GATE).max(1.0));
         }
-        passes
+        distance < GATE
     }
 
     /// Where the sighting puts its landmark, seen from the robot's present pose.
@@ -143,7 +134,7 @@ impl Belief {
         let (state, bearing) = (&self.state.mean, seen.reading.y);
         let measured = (seen.reading.x - state[RANGE_OFFSET]) / state[RANGE_SCALE];
         let range = if self.settings.range_is_depth { measured / bearing.cos() } else { measured };
-        seen.from.to_world(self.camera(state).to_world((unit(bearing) * range).into()))
+        seen.from.0.to_world(self.camera(state).to_world((unit(bearing) * range).into()))
     }
 
     fn camera(&self, state: &State) -> Pose {
@@ -151,9 +142,9 @@ impl Belief {
     }
 
     /// The reading, less what `state` would have it be.
-    fn surprise(&self, state: &State, seen: &Observation) -> Vector2<f64> {
+    fn innovation(&self, state: &State, seen: &Observation) -> Vector2<f64> {
         let local =
-            self.camera(state).to_local(seen.from.to_local(pose_of(state).to_local(seen.landmark))).coords;
+            self.camera(state).to_local(seen.from.0.to_local(pose_of(state).to_local(seen.landmark))).coords;
         let range = if self.settings.range_is_depth { local.x } else { local.norm() };
         Vector2::new(
             seen.reading.x - state[RANGE_SCALE] * range - state[RANGE_OFFSET],
@@ -161,26 +152,24 @@ impl Belief {
         )
     }
 
-    fn slopes(&self, seen: &Observation) -> SMatrix<f64, SIZE, 2> {
+    /// The state after a sighting with `inflation` times its noise, and the squared Mahalanobis distance.
+    fn updated(&self, seen: &Observation, inflation: f64) -> (Gaussian<SIZE>, f64) {
         const STEP: f64 = 1e-5;
-        let (mut slopes, here) = (SMatrix::zeros(), self.surprise(&self.state.mean, seen));
-        for index in [X, Y, YAW, RANGE_SCALE, RANGE_OFFSET, CAMERA_YAW] {
-            let change = here - self.surprise(&(self.state.mean + sparse(&[(index, STEP)])), seen);
-            (slopes[(index, 0)], slopes[(index, 1)]) = (change.x / STEP, wrap_angle(change.y) / STEP);
-        }
-        slopes
-    }
-
-    fn noise(&self, seen: &Observation) -> Vector2<f64> {
+        let innovation = self.innovation(&self.state.mean, seen);
+        let slopes = [X, Y, YAW, RANGE_SCALE, RANGE_OFFSET, CAMERA_YAW].map(|index| {
+            let change = innovation - self.innovation(&(self.state.mean + State::ith(index, STEP)), seen);
+            (index, Vector2::new(change.x, wrap_angle(change.y)) / STEP)
+        });
+        let jacobians = [0, 1].map(|part| slopes.map(|(index, slope)| (index, slope[part])));
         let range = (self.settings.range_noise * seen.reading.x).hypot(LEAST_RANGE_NOISE);
-        seen.variances.sup(&Vector2::new(range.powi(2), self.settings.bearing_noise.powi(2)))
-    }
-
-    fn chi_squared(&self, seen: &Observation, slopes: &SMatrix<f64, SIZE, 2>) -> f64 {
-        let spread =
-            slopes.transpose() * self.state.covariance * slopes + Matrix2::from_diagonal(&self.noise(seen));
-        let surprise = self.surprise(&self.state.mean, seen);
-        spread.try_inverse().map_or(f64::INFINITY, |inverse| surprise.dot(&(inverse * surprise)))
+        let noise =
+            seen.variances.sup(&Vector2::new(range.powi(2), self.settings.bearing_noise.powi(2))) * inflation;
+        let part = |part: usize| Measurement {
+            jacobian: &jacobians[part],
+            innovation: innovation[part],
+            noise: noise[part],
+        };
+        self.state.updated(&[part(0), part(1)])
     }
 }
 

@@ -9,15 +9,18 @@ use nalgebra::{Matrix3, Vector2};
 
 use super::REWIND;
 use super::screening::is_sane;
+use crate::geometry::frames::{Base, Odom, Transform, map_to_odom};
 use crate::geometry::{Point, Pose, angle_of, rotate, wrap_angle};
 use crate::setting::BadSetting;
 use belief::{Belief, Observation};
 pub use settings::LocalizerSettings;
 
 /// σ of a given start, in metres and radians.
-const START_DOUBT: (f64, f64) = (0.1, 0.1);
+const START_METRES: f64 = 0.1;
+const START_RADIANS: f64 = 0.1;
 /// σ of a pose that two sightings suggest.
-const GUESS_DOUBT: (f64, f64) = (1.0, 0.3);
+const GUESS_METRES: f64 = 1.0;
+const GUESS_RADIANS: f64 = 0.3;
 /// Sightings may be this many seconds late.
 const MEMORY: f64 = 2.0;
 const LONGEST_HISTORY: usize = 4096;
@@ -29,12 +32,15 @@ const QUORUM: usize = 6;
 /// σ of the way back to where a witness stood, as a share of the metres driven since.
 const WITNESS_DRIFT: f64 = 0.03;
 
+/// A pose by odometry, as given or as corrected.
+type Reckoned = Transform<Base, Odom>;
+
 /// A sighting, and where dead reckoning had the robot then.
 #[derive(Debug, Clone, Copy)]
 struct Witness {
     id: u32,
     seen: Observation,
-    reckoned: Pose,
+    reckoned: Reckoned,
     odometer: f64,
     was_refused: bool,
     /// If it was not, how many sightings have been refused since.
@@ -55,7 +61,7 @@ pub struct Localizer {
     /// Odometry that the robot has yet to follow, by `delay`.
     pending: VecDeque<(f64, Pose)>,
     /// The odometry that it has followed.
-    followed: Option<Pose>,
+    followed: Option<Reckoned>,
     /// Corrected odometry, oldest first.
     history: VecDeque<(f64, Pose)>,
     odometer: f64,
@@ -79,7 +85,7 @@ impl Localizer {
 
     fn fresh(settings: LocalizerSettings, landmarks: BTreeMap<u32, Point>, start: Option<Pose>) -> Self {
         Self {
-            belief: Belief::new(settings, start.unwrap_or_default(), START_DOUBT),
+            belief: Belief::new(settings, start.unwrap_or_default(), START_METRES, START_RADIANS),
             is_located: start.is_some(),
             settings,
             landmarks,
@@ -106,9 +112,9 @@ impl Localizer {
         let due = stamp - self.settings.delay;
         remember(&mut self.pending, (stamp, pose), due);
         let pose = pose_at(&self.pending, due);
-        let step = self.belief.drive(relative(self.followed.replace(pose).unwrap_or(pose), pose));
+        let step = self.belief.drive((self.followed.replace(pose).unwrap_or(pose).inverse() * pose).0);
         self.odometer += step.position().coords.norm();
-        let reckoned = compose(self.reckoned(), step);
+        let reckoned = (self.reckoned() * Transform::<Base, Base>::from(step)).0;
         remember(&mut self.history, (stamp, reckoned), stamp - MEMORY);
     }
 
@@ -119,7 +125,7 @@ impl Localizer {
         let is_sound = is_timely && range > 0.0 && is_sane(&[range, bearing, variances[0], variances[1]]);
         let Some(&landmark) = self.landmarks.get(&id).filter(|_| is_sound) else { return false };
         let reckoned = pose_at(&self.history, stamp);
-        let from = relative(self.reckoned(), reckoned);
+        let from = self.reckoned().inverse() * reckoned;
         let seen = Observation {
             landmark,
             from,
@@ -153,7 +159,7 @@ impl Localizer {
     /// Says where the robot is now, as an operator might.
     pub fn place(&mut self, pose: Pose) {
         if is_sane(&[pose.x, pose.y, pose.yaw]) {
-            self.adopt(Belief::new(self.settings, pose, GUESS_DOUBT));
+            self.adopt(Belief::new(self.settings, pose, GUESS_METRES, GUESS_RADIANS));
         }
     }
 
@@ -165,7 +171,7 @@ impl Localizer {
     /// Where odometry's own frame lies on the map: ROS's `map` → `odom`.
     pub fn odometry_frame(&self) -> Option<Pose> {
         let (_, odometry) = self.pending.back()?;
-        Some(compose(self.estimate()?.0, relative(*odometry, Pose::default())))
+        Some(map_to_odom(self.estimate()?.0.into(), (*odometry).into()).inverse().0)
     }
 
     /// How often it has found itself lost, and started again.
@@ -173,8 +179,8 @@ impl Localizer {
         self.recoveries
     }
 
-    fn reckoned(&self) -> Pose {
-        self.history.back().map_or(Pose::default(), |(_, pose)| *pose)
+    fn reckoned(&self) -> Reckoned {
+        self.history.back().map_or(Pose::default(), |(_, pose)| *pose).into()
     }
 
     fn adopt(&mut self, belief: Belief) {
@@ -192,7 +198,7 @@ impl Localizer {
             let drift = WITNESS_DRIFT * (self.odometer - witness.odometer);
             let variances = witness.seen.variances
                 + Vector2::new(drift, drift / witness.seen.reading.x).map(|sigma| sigma * sigma);
-            Observation { from: relative(self.reckoned(), witness.reckoned), variances, ..witness.seen }
+            Observation { from: self.reckoned().inverse() * witness.reckoned, variances, ..witness.seen }
         };
         let seen: Vec<Observation> = self.witnesses.iter().rev().map(from_here).collect();
         let support = |belief: &Belief| seen.iter().filter(|seen| belief.explains(seen)).count();
@@ -200,7 +206,7 @@ impl Localizer {
             let (near, far) = (self.belief.place_of(&seen[0]), self.belief.place_of(other));
             let yaw = angle_of(other.landmark - seen[0].landmark) - angle_of(far - near);
             let guess = Pose::at(seen[0].landmark - rotate(near.coords, yaw), yaw);
-            let mut belief = Belief::new(self.settings, guess, GUESS_DOUBT);
+            let mut belief = Belief::new(self.settings, guess, GUESS_METRES, GUESS_RADIANS);
             for seen in [other].into_iter().chain(&seen) {
                 belief.update(seen);
             }
@@ -221,16 +227,6 @@ impl Localizer {
     }
 }
 
-/// `step`, which is given from `pose`, in the frame that `pose` is given in.
-fn compose(pose: Pose, step: Pose) -> Pose {
-    Pose::at(pose.to_world(step.position()), wrap_angle(pose.yaw + step.yaw))
-}
-
-/// `to`, as seen from `from`.
-fn relative(from: Pose, to: Pose) -> Pose {
-    Pose::at(from.to_local(to.position()), wrap_angle(to.yaw - from.yaw))
-}
-
 /// Adds a pose, and forgets those that are not needed to look back as far as `since`.
 fn remember(poses: &mut VecDeque<(f64, Pose)>, newest: (f64, Pose), since: f64) {
     poses.push_back(newest);
@@ -240,9 +236,9 @@ fn remember(poses: &mut VecDeque<(f64, Pose)>, newest: (f64, Pose), since: f64) 
 }
 
 /// Between the two poses around `stamp`, or the nearest if it lies outside them all.
-fn pose_at(poses: &VecDeque<(f64, Pose)>, stamp: f64) -> Pose {
+fn pose_at(poses: &VecDeque<(f64, Pose)>, stamp: f64) -> Reckoned {
     let next = poses.partition_point(|&(time, _)| time <= stamp);
-    match (poses.get(next.wrapping_sub(1)), poses.get(next)) {
+    Reckoned::from(match (poses.get(next.wrapping_sub(1)), poses.get(next)) {
         (Some(&(start, from)), Some(&(end, to))) => {
             let share = (stamp - start) / (end - start);
             Pose::at(
@@ -251,5 +247,5 @@ fn pose_at(poses: &VecDeque<(f64, Pose)>, stamp: f64) -> Pose {
             )
         }
         (before, after) => before.or(after).map_or(Pose::default(), |(_, pose)| *pose),
-    }
+    })
 }

@@ -3,11 +3,12 @@
 use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use crate::setting::{BadSetting, within};
 
 /// The settings of [`Localizer`](super::Localizer). Scales and offsets are first guesses, which it refines.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LocalizerSettings {
@@ -16,50 +17,37 @@ pub struct LocalizerSettings {
     /// Whether a range is the depth along the camera's axis, as one from a marker's height is. Default false.
     pub range_is_depth: bool,
     /// A range reads this many times the truth, plus `range_offset`. Default 1.
+    #[default(1.0)]
     pub range_scale: f64,
     /// Default 0 m.
     pub range_offset: f64,
     /// σ of a range, as a share of it. Default 0.05.
+    #[default(0.05)]
     pub range_noise: f64,
     /// σ of a bearing. Default 0.03 rad. Errors repeat from frame to frame, so state both generously.
+    #[default(0.03)]
     pub bearing_noise: f64,
     /// True distance over odometry's. Default 1.
+    #[default(1.0)]
     pub distance_scale: f64,
     /// True turn over odometry's. Default 1.
+    #[default(1.0)]
     pub turn_scale: f64,
     /// The turn that odometry misses. Default 0 rad/m.
     pub veer: f64,
     /// The distance that is lost while turning. Default 0 m/rad.
     pub drag: f64,
     /// σ of the distance after 1 m. Default 0.05 m.
+    #[default(0.05)]
     pub distance_noise: f64,
     /// σ of the yaw after turning 1 rad. Default 0.08 rad.
+    #[default(0.08)]
     pub turn_noise: f64,
     /// σ of the yaw after driving 1 m. Default 0.05 rad.
+    #[default(0.05)]
     pub drift_noise: f64,
     /// The robot moves this long after odometry says so, as when that is commanded speed. Default 0 s.
     pub delay: f64,
-}
-
-impl Default for LocalizerSettings {
-    fn default() -> Self {
-        Self {
-            camera: [0.0; 3],
-            range_is_depth: false,
-            range_scale: 1.0,
-            range_offset: 0.0,
-            range_noise: 0.05,
-            bearing_noise: 0.03,
-            distance_scale: 1.0,
-            turn_scale: 1.0,
-            veer: 0.0,
-            drag: 0.0,
-            distance_noise: 0.05,
-            turn_noise: 0.08,
-            drift_noise: 0.05,
-            delay: 0.0,
-        }
-    }
 }
 
 impl LocalizerSettings {

@@ -1,8 +1,7 @@
 //! The room that the racing line has, and how near a given line comes to its limits.
 
 use super::spline::Spline;
-use crate::geometry::{Point, Vector};
-use crate::line::polyline::{Foot, Polyline, left_of, mix};
+use crate::geometry::{Foot, Point, Polyline, Vector, left_of, mix};
 
 /// The line is checked at this many points in each span.
 const CHECKS: usize = 6;

@@ -5,8 +5,8 @@ mod program;
 mod spline;
 mod step;
 
-use super::polyline::Polyline;
 use super::{Limits, Trajectory};
+use crate::geometry::Polyline;
 pub(super) use course::{Course, Room};
 use spline::Spline;
 use step::Stride;

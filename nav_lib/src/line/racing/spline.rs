@@ -1,7 +1,6 @@
 //! The racing line: a uniform cubic B-spline. Its curvature is continuous and never overshoots.
 
-use crate::geometry::{Point, Vector};
-use crate::line::polyline::{Polyline, left_of};
+use crate::geometry::{Point, Polyline, Vector, left_of};
 use crate::line::{Limits, Trajectory};
 
 /// A spline by its control points. An open one starts and ends on the first and the last.

@@ -1,35 +1,33 @@
 //! Plain line following, by pure pursuit. It drives the slow lap, and is the racer's baseline.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::glance::{Glance, Glances};
 use super::tracer::Tracer;
 use crate::line::Limits;
 use crate::setting::{self, BadSetting};
 use crate::wait::Wait;
-use crate::{Action, Behaviour, Senses, Status, Velocity};
+use crate::{Action, Behaviour, Failure, Senses, Status, Velocity};
 
 pub(super) const LINE_LOST: &str =
     "the line has ended or is out of sight; put the robot on it, or raise `max_gap`";
 
 /// How a line is followed.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FollowSettings {
     /// Default 0.3 m/s. The robot slows below it for a bend that its limits demand that of.
+    #[default(0.3)]
     pub speed: f64,
     /// It steers at the line this far ahead. Default 0.12 m. With a reflectance array, keep it
     /// near the array's own distance ahead, or the array leaves the line in bends.
+    #[default(0.12)]
     pub lookahead: f64,
     /// The longest break in the line. Default 0.25 m. Too long, and a neighbour may be taken for it.
+    #[default(0.25)]
     pub max_gap: f64,
-}
-
-impl Default for FollowSettings {
-    fn default() -> Self {
-        Self { speed: 0.3, lookahead: 0.12, max_gap: 0.25 }
-    }
 }
 
 impl FollowSettings {
@@ -69,8 +67,10 @@ impl LineFollower {
 
     fn follow(&mut self, senses: &Senses) -> Result<Velocity, Status> {
         let glance = self.glances.take(senses).map_err(Wait::status)?;
-        let curvature =
-            self.settings.pursue(&mut self.tracer, &glance).ok_or_else(|| Status::failed(LINE_LOST))?;
+        let curvature = self
+            .settings
+            .pursue(&mut self.tracer, &glance)
+            .ok_or_else(|| Failure::Lost.because(LINE_LOST))?;
         self.tracer.keep_last(10);
         Ok(self.limits.steer(self.command, self.settings.speed, curvature, glance.seconds))
     }

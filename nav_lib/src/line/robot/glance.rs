@@ -1,8 +1,9 @@
 //! One tick's odometry and line, brought to the same moment.
 
+use crate::Senses;
+use crate::estimation::{MAX_SPEED, Odometer};
 use crate::geometry::{Point, Pose};
 use crate::wait::Wait;
-use crate::{Odometry, Senses};
 
 /// A longer pause between two ticks counts as this many seconds.
 const LONGEST_TICK: f64 = 0.2;
@@ -12,7 +13,7 @@ const MOST_POINTS: usize = 100;
 pub(super) struct Glance {
     /// Since the last tick.
     pub seconds: f64,
-    /// By odometry, now.
+    /// By odometry, now. A reset does not move it.
     pub pose: Pose,
     /// In the robot's frame now; empty if these points have been given before.
     pub line: Vec<Point>,
@@ -22,20 +23,23 @@ pub(super) struct Glance {
 pub(super) struct Glances {
     time: Option<f64>,
     line_stamp: Option<f64>,
+    steps: Odometer,
+    pose: Option<Pose>,
 }
 
 impl Glances {
     /// This tick's glance, or what the robot must wait for.
     pub fn take(&mut self, senses: &Senses) -> Result<Glance, Wait> {
         let last_time = self.time.replace(senses.time).unwrap_or(senses.time);
-        let (&Odometry { pose, velocity }, stamp) =
-            senses.odometry.fresh().zip(senses.odometry.stamp()).ok_or("odometry")?;
+        let (&odometry, stamp) = senses.odometry.fresh().zip(senses.odometry.stamp()).ok_or("odometry")?;
+        let step = self.steps.step(stamp, odometry, MAX_SPEED);
+        let pose = *self.pose.insert(step.applied_to(self.pose.unwrap_or(odometry.pose), step.turn));
         let (line, line_stamp) = senses.line.fresh().zip(senses.line.stamp()).ok_or("the line sensor")?;
         Wait::unless_free(senses)?;
 
         // At 1.5 m/s, a frame that is 50 ms old was taken 7 cm back.
         let pose_at = |time: f64| {
-            let travel = velocity.scaled((time - stamp).clamp(-LONGEST_TICK, LONGEST_TICK));
+            let travel = odometry.velocity.scaled((time - stamp).clamp(-LONGEST_TICK, LONGEST_TICK));
             pose.advanced(travel.speed, travel.turn_rate)
         };
         let (now, then) = (pose_at(senses.time), pose_at(line_stamp));

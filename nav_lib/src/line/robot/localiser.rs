@@ -5,11 +5,14 @@
 
 use std::collections::HashMap;
 
-use nalgebra::{Matrix4, Vector4};
-
 use super::glance::Glance;
-use crate::geometry::{Point, Pose, rotate, wrap_angle};
-use crate::line::polyline::{Polyline, left_of};
+use crate::estimation::{Fit, Gaussian};
+use crate::geometry::{Point, Polyline, Pose, left_of, rotate, wrap_angle};
+
+const X: usize = 0;
+const Y: usize = 1;
+const YAW: usize = 2;
+const DRIFT: usize = 3;
 
 /// A sighted point is matched with line that is at most this many metres away.
 const REACH: f64 = 0.15;
@@ -20,7 +23,8 @@ const POINTS_USED: usize = 6;
 /// A point that is more σ away than this is something else.
 const GATE: f64 = 3.0;
 /// σ of the position and of the yaw after one metre. They cover the learnt lap's errors too.
-const SLIP: (f64, f64) = (0.02, 0.015);
+const POSITION_SLIP: f64 = 0.02;
+const YAW_SLIP: f64 = 0.015;
 /// σ of the change in the gyro's drift after one second, in rad/s.
 const DRIFT_WALK: f64 = 2e-4;
 
@@ -29,9 +33,7 @@ pub(super) struct Localiser {
     line: Polyline,
     /// The segments that come within reach of each square of the floor.
     nearby: HashMap<[i32; 2], Vec<isize>>,
-    pose: Pose,
-    drift: f64,
-    covariance: Matrix4<f64>,
+    belief: Gaussian<4>,
     odometry: Pose,
     unseen_for: f64,
 }
@@ -50,13 +52,12 @@ impl Localiser {
                 nearby.entry([x + step % 3 - 1, y + step / 3 - 1]).or_default().push(segment)
             });
         }
-        let covariance =
-            Matrix4::from_diagonal(&Vector4::new(0.03, 0.03, 0.05, 0.002).map(|sigma| sigma * sigma));
-        Self { line, nearby, pose, drift, covariance, odometry, unseen_for: 0.0 }
+        let prior = [(X, pose.x, 0.03), (Y, pose.y, 0.03), (YAW, pose.yaw, 0.05), (DRIFT, drift, 0.002)];
+        Self { line, nearby, belief: Gaussian::new(&prior), odometry, unseen_for: 0.0 }
     }
 
     pub fn pose(&self) -> Pose {
-        self.pose
+        Pose::at(self.belief.mean.xy().into(), wrap_angle(self.belief.mean[YAW]))
     }
 
     /// Seconds since the line was last seen where it should be.
@@ -75,39 +76,30 @@ impl Localiser {
     }
 
     fn predict(&mut self, odometry: Pose, seconds: f64) {
-        let travel = rotate(self.odometry.to_local(odometry.position()).coords, self.pose.yaw);
-        let turn = odometry.yaw - self.odometry.yaw - self.drift * seconds;
-        self.pose = Pose::at(self.pose.position() + travel, wrap_angle(self.pose.yaw + turn));
-        self.odometry = odometry;
-
-        let mut motion = Matrix4::identity();
-        (motion[(0, 2)], motion[(1, 2)], motion[(2, 3)]) = (-travel.y, travel.x, -seconds);
-        let (position, yaw) = (SLIP.0.powi(2) * travel.norm(), SLIP.1.powi(2) * travel.norm());
-        let noise = Vector4::new(position, position, yaw, DRIFT_WALK.powi(2) * seconds);
-        self.covariance = motion * self.covariance * motion.transpose() + Matrix4::from_diagonal(&noise);
+        let (before, belief) = (std::mem::replace(&mut self.odometry, odometry), &mut self.belief);
+        let travel = rotate(before.to_local(odometry.position()).coords, belief.mean[YAW]);
+        let turn = wrap_angle(odometry.yaw - before.yaw) - belief.mean[DRIFT] * seconds;
+        belief.mean += travel.push(turn).push(0.0);
+        belief.couple_along(&[(X, -travel.y), (Y, travel.x)], [(YAW, 1.0)]);
+        belief.couple(YAW, &[(DRIFT, -seconds)]);
+        for (state, sigma) in [(X, POSITION_SLIP), (Y, POSITION_SLIP), (YAW, YAW_SLIP)] {
+            belief.add_noise(&[(state, 1.0)], sigma * sigma * travel.norm());
+        }
+        belief.add_noise(&[(DRIFT, 1.0)], DRIFT_WALK.powi(2) * seconds);
     }
 
     /// Moves the pose so that `sighted` comes nearer to the line, if it is part of the line.
-    fn correct(&mut self, sighted: Point) -> Option<()> {
-        let point = self.pose.to_world(sighted);
+    fn correct(&mut self, sighted: Point) -> Option<Fit> {
+        let point = self.pose().to_world(sighted);
         let feet = self.nearby.get(&square(point))?.iter().map(|&segment| self.line.foot_on(segment, point));
         let foot = feet.min_by(|a, b| a.offset.abs().total_cmp(&b.offset.abs()))?;
         // Over a few segments, or their noise would pass for knowledge of the place along a straight.
         let along = self.line.point(foot.segment + 4) - self.line.point(foot.segment - 3);
         let normal = left_of(along.try_normalize(0.0)?);
-        let slopes =
-            Vector4::new(normal.x, normal.y, normal.dot(&left_of(point - self.pose.position())), 0.0);
-
-        let spread = self.covariance * slopes;
-        let variance = slopes.dot(&spread) + POINT_NOISE.powi(2);
-        if foot.offset.abs() > REACH.min(GATE * variance.sqrt()) {
-            return None;
-        }
-        let change = spread * (-foot.offset / variance);
-        self.pose =
-            Pose::new(self.pose.x + change.x, self.pose.y + change.y, wrap_angle(self.pose.yaw + change.z));
-        self.drift += change.w;
-        self.covariance -= spread * spread.transpose() / variance;
-        Some(())
+        let jacobian = [(X, normal.x), (Y, normal.y), (YAW, (point - self.pose().position()).perp(&normal))];
+        let (innovation, noise) = (-foot.offset, POINT_NOISE.powi(2));
+        let distance = self.belief.fit(&jacobian, innovation, noise).mahalanobis_squared;
+        (innovation.abs() <= REACH && distance <= GATE * GATE)
+            .then(|| self.belief.update(&jacobian, innovation, noise))
     }
 }

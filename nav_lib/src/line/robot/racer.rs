@@ -1,6 +1,7 @@
 //! The whole method as one behaviour: learn a lap, plan, and race.
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::FollowSettings;
 use super::follower::LINE_LOST;
@@ -13,7 +14,7 @@ use crate::line::closure::Closure;
 use crate::line::{Lap, LapSettings, Limits, Rules, Track, plan_lap};
 use crate::setting::{self, BadSetting};
 use crate::wait::Wait;
-use crate::{Action, Behaviour, Senses, Status, Velocity};
+use crate::{Action, Behaviour, Failure, Senses, Status, Velocity};
 
 /// The robot looks for the end of its lap each time that it has traced this many more points.
 const CLOSURE_EVERY: usize = 5;
@@ -21,20 +22,25 @@ const CLOSURE_EVERY: usize = 5;
 const DISTANCE_IN_HAND: f64 = 0.2;
 
 /// How a lap is learnt and raced.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RaceSettings {
     /// How many flying laps follow the slow lap and the run-up. Default 10; 0 never stops.
+    #[default(10)]
     pub laps: u32,
     /// How far the racing line may stray from the painted one. Default 0.3 m. The rules narrow it.
     /// Too wide for the sensor, and the robot seldom sees the line.
+    #[default(0.3)]
     pub corridor: f64,
     /// The share of the grip that the plan uses; the rest is for corrections. Default 0.9.
+    #[default(0.9)]
     pub effort: f64,
     /// How far the robot follows the line past its start, to know it again. Default 1.5 m.
+    #[default(1.5)]
     pub overlap: f64,
     /// It gives up on a line that has not closed after this. Default 200 m.
+    #[default(200.0)]
     pub max_lap_length: f64,
     /// The slow lap.
     pub follow: FollowSettings,
@@ -42,21 +48,6 @@ pub struct RaceSettings {
     pub limits: Limits,
     /// What the contest allows.
     pub rules: Rules,
-}
-
-impl Default for RaceSettings {
-    fn default() -> Self {
-        Self {
-            laps: 10,
-            corridor: 0.3,
-            effort: 0.9,
-            overlap: 1.5,
-            max_lap_length: 200.0,
-            follow: FollowSettings::default(),
-            limits: Limits::default(),
-            rules: Rules::default(),
-        }
-    }
 }
 
 impl RaceSettings {
@@ -168,13 +159,15 @@ impl LineRacer {
     fn aim(&mut self, glance: &Glance) -> Result<(f64, f64), Status> {
         let (Some((_, localiser)), Some((lap, tracker))) = (&self.learnt, &mut self.race) else {
             let curvature = self.settings.follow.pursue(&mut self.tracer, glance);
-            return Ok((self.settings.follow.speed, curvature.ok_or_else(|| Status::failed(LINE_LOST))?));
+            return Ok((
+                self.settings.follow.speed,
+                curvature.ok_or_else(|| Failure::Lost.because(LINE_LOST))?,
+            ));
         };
         // Twice the rules' time: the robot may be on the line and yet see a gap, or look past it.
         if localiser.unseen_for() > 2.0 * self.settings.rules.max_time_off.max(2.5) {
-            return Err(Status::failed(
-                "the line is not where it was learnt; narrow `corridor`, or lower `effort`",
-            ));
+            return Err(Failure::Lost
+                .because("the line is not where it was learnt; narrow `corridor`, or lower `effort`"));
         }
         Ok(tracker.aim(&lap.trajectory, localiser.pose(), self.command.speed * glance.seconds))
     }
@@ -187,7 +180,9 @@ impl LineRacer {
         self.searched = chain.len();
         let RaceSettings { overlap, max_lap_length, follow, .. } = self.settings;
         if path_length(chain) > max_lap_length + 2.0 * overlap {
-            return Err(Status::failed("the lap has not closed; raise `max_lap_length`, or check the gyro"));
+            return Err(
+                Failure::NoPlan.because("the lap has not closed; raise `max_lap_length`, or check the gyro")
+            );
         }
         self.learnt = Closure::find(chain, overlap).map(|closure| {
             let (pose, drift) = (closure.place(glance.pose), closure.drift * follow.speed);
@@ -202,7 +197,7 @@ impl LineRacer {
         let settings = self.settings.for_planning();
         let lap = Track::line(&closure.line.smoothed(2).points, true)
             .and_then(|track| plan_lap(&track, &settings))
-            .map_err(|error| Status::failed(error.to_string()))?;
+            .map_err(|error| Failure::NoPlan.because(error.to_string()))?;
         let share = closure.end_distance / closure.line.length();
         let tracker = Tracker::new(&lap.trajectory, share, localiser.pose(), 2.0 * settings.corridor);
         self.race = Some((lap, tracker));

@@ -14,7 +14,8 @@ const CLUSTER: f64 = 0.025;
 /// The line's direction is measured over this many metres.
 const BASELINE: f64 = 0.09;
 /// The next point may be this many metres to one side, and so many more for each metre ahead.
-const GATE: (f64, f64) = (0.03, 0.7);
+const GATE: f64 = 0.03;
+const GATE_PER_METRE: f64 = 0.7;
 /// A point is final once the sensor has looked this many metres beyond it, or the robot is past it.
 const TRIAL: f64 = 0.12;
 /// The most points that one tick adds.
@@ -106,12 +107,12 @@ impl Tracer {
 
     fn next_after(&self, tip: Pose) -> Option<Point> {
         let (sin, cos) = tip.yaw.sin_cos();
-        let gate = if self.chain.is_empty() { FIRST_GATE } else { GATE.0 };
+        let gate = if self.chain.is_empty() { FIRST_GATE } else { GATE };
         let score = |point: &Point| {
             let offset = point - tip.position();
             let (ahead, aside) = (cos * offset.x + sin * offset.y, (cos * offset.y - sin * offset.x).abs());
             // Going aside costs more than it saves ahead, so a line that crosses is never joined.
-            ((STEP..self.max_gap + STEP).contains(&ahead) && aside <= gate + GATE.1 * ahead)
+            ((STEP..self.max_gap + STEP).contains(&ahead) && aside <= gate + GATE_PER_METRE * ahead)
                 .then_some((ahead + 3.0 * aside, *point))
         };
         let (_, seed) = self.seen.iter().filter_map(score).min_by(|a, b| a.0.total_cmp(&b.0))?;

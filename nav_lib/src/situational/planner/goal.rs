@@ -3,33 +3,31 @@
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
+use smart_default::SmartDefault;
 
 use super::Planner;
 use super::place::Place;
-use crate::Status;
 use crate::setting::{self, BadSetting};
 use crate::situational::MapError;
 use crate::situational::survey::Survey;
+use crate::{Failure, Status};
 
 /// What the rules cannot say. Speeds and distances are theirs.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, SmartDefault, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
     /// A road that was closed this long ago may be tried again. Default 60 s. With no way left, it is
     /// also how long the robot waits before it does.
+    #[default(60.0)]
     pub retry_after: f64,
     /// How often the closed roads are tried again before it gives up. Default 1.
+    #[default(1)]
     pub retries: u32,
     /// It gives up after this long without reaching a landmark, beyond the time that the road
     /// needs at 2 cm/s. Default 120 s. Too short, and a person who stands in a junction ends the goal.
+    #[default(120.0)]
     pub patience: f64,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { retry_after: 60.0, retries: 1, patience: 120.0 }
-    }
 }
 
 impl Settings {
@@ -164,7 +162,7 @@ impl Planner {
         let length = if let Place::Road(leg) = &self.place { leg.length() } else { 0.0 };
         if self.clock - mission.last_progress > self.settings.patience + length / 0.02 {
             let task = self.engine.chosen("task").unwrap_or("none");
-            return Some(Status::failed(format!(
+            return Some(Failure::TimedOut.because(format!(
                 "stuck {} with the task `{task}`; clear the way, or check the rules",
                 self.place
             )));
@@ -174,9 +172,13 @@ impl Planner {
         }
         Some(match self.engine.chosen("outcome").filter(|_| self.has_task("rest"))? {
             "arrived" => Status::succeeded(),
-            "no_way" => Status::failed(self.why_no_way(mission)),
-            "blocked" => Status::failed(format!("cannot pass an obstacle {}, nor turn back", self.place)),
-            "lost" => Status::failed("lost: no marker of the map is in sight; put the robot on a road"),
+            "no_way" => Failure::NoWay.because(self.why_no_way(mission)),
+            "blocked" => {
+                Failure::Blocked.because(format!("cannot pass an obstacle {}, nor turn back", self.place))
+            }
+            "lost" => {
+                Failure::Lost.because("lost: no marker of the map is in sight; put the robot on a road")
+            }
             other => Status::failed(format!("the rules ended the goal with `{other}`")),
         })
     }

@@ -17,7 +17,7 @@ use super::rules::{Engine, Explanation, RuleError, Rulebook};
 use super::{Closures, Map, MapError, Search};
 use crate::geometry::Point;
 use crate::wait::{CompassWatch, Wait};
-use crate::{Action, Behaviour, Odometry, Senses, Status};
+use crate::{Action, Behaviour, Failure, Odometry, Senses, Status};
 use goal::Mission;
 pub use goal::{Goal, GoalError, Settings};
 use place::{Leg, Place};
@@ -136,14 +136,14 @@ impl Planner {
         self.engine.chosen("task") == Some(task)
     }
 
-    fn needed_senses(senses: &Senses) -> Result<(Odometry, f64), Wait> {
+    fn needed_senses(senses: &Senses) -> Result<(f64, Odometry, f64), Wait> {
         senses.sightings.fresh().ok_or("the camera")?;
         if senses.sonars.iter().any(|sonar| sonar.range.is_stale()) {
             return Err("a sonar".into());
         }
-        let (odometry, (pose, heading)) = senses.odometry.fresh().zip(senses.unfused()).ok_or("odometry")?;
+        let (stamp, odometry, heading) = senses.unfused().ok_or("odometry")?;
         let heading = *heading.fresh().ok_or("the compass")?;
-        Wait::unless_free(senses).map(|()| (Odometry { pose, ..*odometry }, heading))
+        Wait::unless_free(senses).map(|()| (stamp, odometry, heading))
     }
 }
 
@@ -154,14 +154,14 @@ impl Behaviour for Planner {
         let needed = Self::needed_senses(senses);
         self.lacking = needed.err();
         if self.compass.finds_none(senses) && self.mission.take().is_some() {
-            self.ending =
-                Status::failed("the planner needs a compass, and nothing is arriving on `heading`; fit one");
+            self.ending = Failure::SensorMissing
+                .because("the planner needs a compass, and nothing is arriving on `heading`; fit one");
         }
-        let Ok((odometry, heading)) = needed else { return Action::Stop };
+        let Ok((stamp, odometry, heading)) = needed else { return Action::Stop };
         if (0.0..=LONGEST_TICK).contains(&elapsed) {
             self.clock += elapsed;
         }
-        self.reckoning.advance(odometry, heading);
+        self.reckoning.predict(stamp, odometry, heading);
         self.ranges.update(senses);
         let Some(mut mission) = self.mission.take() else { return Action::Stop };
 

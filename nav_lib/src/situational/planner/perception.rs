@@ -19,9 +19,9 @@ const FAR: f64 = f64::INFINITY;
 
 impl Planner {
     /// How surely the landmark is the expected one. Dead reckoning alone gives less than ε, so it
-    /// counts only through attention; and beyond a metre of doubt, not even then.
+    /// counts only through attention; and beyond a metre of σ, not even then.
     pub(super) fn identity(&self, marker_seen: bool) -> f64 {
-        if marker_seen { 0.95 } else { 0.7 - 0.2 * self.reckoning.doubt() }
+        if marker_seen { 0.95 } else { 0.7 - 0.2 * self.reckoning.sigma() }
     }
 
     pub(super) fn perceive(&self, mission: &Mission, senses: &Senses) -> Percept {

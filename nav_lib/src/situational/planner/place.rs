@@ -51,8 +51,8 @@ impl Leg {
         let distance = |at: Point| (at - here).norm();
         let (id, at) = map.landmarks().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)))?;
         // Of a road's two directions, the one that the robot faces.
-        let misfit = |road: &Road| road.distance(here) - 0.01 * (road.azimuth() - pose.yaw).cos();
-        let road = map.roads().min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
+        let residual = |road: &Road| road.distance(here) - 0.01 * (road.azimuth() - pose.yaw).cos();
+        let road = map.roads().min_by(|a, b| residual(a).total_cmp(&residual(b)));
         let road = road.filter(|road| distance(at) > ON_LANDMARK && road.distance(here) < distance(at));
         Some(road.map_or_else(|| Self::at(id, at, pose.yaw), Self::along))
     }

@@ -11,7 +11,8 @@ use crate::geometry::Point;
 
 /// An object is not in the route: though the teacher would have seen it, and on a wall
 /// where it would not.
-const STRANGER: (f64, f64) = (0.25, 0.7);
+const STRANGER_IN_VIEW: f64 = 0.25;
+const STRANGER_OUT_OF_VIEW: f64 = 0.7;
 /// A marker's facing is that of its mirror image, or it has been stuck up again askew.
 const WRONG_FACING: f64 = 0.01;
 /// A wall is not square to the others.
@@ -59,11 +60,11 @@ impl Association<'_> {
         match parent.stranger {
             _ if !self.course.has_landmarks => 1.0,
             // Home's marker is seldom anywhere but behind the start.
-            _ if self.object.on_wall && self.object.id == Sighting::HOME => STRANGER.0,
+            _ if self.object.on_wall && self.object.id == Sighting::HOME => STRANGER_IN_VIEW,
             // The objects of one landmark are moved together.
             Some(other) if !self.object.on_wall && (other - self.object.at).norm() < NEIGHBOURHOOD => 1.0,
-            _ if self.course.teacher_would_see(at, facing, parent.along) => STRANGER.0,
-            _ if self.object.on_wall => STRANGER.1,
+            _ if self.course.teacher_would_see(at, facing, parent.along) => STRANGER_IN_VIEW,
+            _ if self.object.on_wall => STRANGER_OUT_OF_VIEW,
             _ => 1.0,
         }
     }
@@ -124,7 +125,7 @@ impl Association<'_> {
     fn corrected(&self, mut child: Hypothesis, parent: &Hypothesis) -> Hypothesis {
         let jump = (child.position() - parent.position()).norm();
         // At a corner, its place on the path may have run far ahead of a position that was wrong.
-        let aside = (self.course.path.at(child.along) - child.position()).norm();
+        let aside = (self.course.at(child.along) - child.position()).norm();
         child.advance(self.course, if jump > 0.1 || aside > 0.8 { 1.5 * jump.max(aside) } else { 0.0 });
         child
     }

@@ -3,11 +3,11 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::super::course::{Course, Landmark, Origin};
+use super::super::course::{Course, Landmark, Origin, RoutePoint};
 use super::super::surroundings::{Moved, Object, Rescale, Surroundings, off_square};
 use crate::ant::route::Frame;
 use crate::estimation::{Fit, Gaussian};
-use crate::geometry::{Point, Vector, rotate, wrap_angle};
+use crate::geometry::{Point, Vector, left_of, rotate, wrap_angle};
 
 const X: usize = 0;
 const Y: usize = 1;
@@ -26,10 +26,12 @@ pub(super) const COMPASSES_DIFFER: f64 = 0.13;
 const COMPASS_FOOLED: f64 = 0.2;
 
 /// Where something that is not on the route would be seen: to the square metre, and to the radian.
-pub(super) const CHANCE: (f64, f64) = (0.2, 1.0 / PI);
+pub(super) const CHANCE_PER_AREA: f64 = 0.2;
+pub(super) const CHANCE_PER_RADIAN: f64 = 1.0 / PI;
 /// Corridors look alike, so however well a marker fits, that is at most this many times likelier
 /// than chance; and likewise for a post.
-const BEST_FIT: (f64, f64) = (12.0, 40.0);
+const BEST_FIT_ON_WALL: f64 = 12.0;
+const BEST_FIT_OF_POST: f64 = 40.0;
 /// A pairing whose squared Mahalanobis distance is beyond this is not tried.
 const GATE: f64 = 22.0;
 /// A checkpoint goes unseen with this probability.
@@ -75,9 +77,15 @@ pub(super) struct Hypothesis {
 }
 
 impl Hypothesis {
-    pub fn new(course: &Course, position: Point, angle: f64, along: f64, uncertainty: Uncertainty) -> Self {
+    pub fn new(
+        course: &Course,
+        position: RoutePoint,
+        angle: f64,
+        along: f64,
+        uncertainty: Uncertainty,
+    ) -> Self {
         let mut belief = Gaussian::zero();
-        belief.mean = [position.x, position.y, angle, 1.0, 0.0, 0.0].into();
+        belief.mean = [position.0.x, position.0.y, angle, 1.0, 0.0, 0.0].into();
         belief.reset(VEER, 0.0, if course.frame == Frame::Compass { 0.002 } else { 0.01 });
         belief.reset(COMPASS_OFFSET, 0.0, COMPASSES_DIFFER);
         let mut hypothesis = Self {
@@ -113,8 +121,8 @@ impl Hypothesis {
         (self.along, self.next_checkpoint, self.pairings) = (0.0, 0, vec![]);
     }
 
-    pub fn position(&self) -> Point {
-        self.belief.mean.xy().into()
+    pub fn position(&self) -> RoutePoint {
+        Point::from(self.belief.mean.xy()).into()
     }
 
     pub fn angle(&self) -> f64 {
@@ -203,7 +211,7 @@ impl Hypothesis {
     /// Moves its place along the path on, a little at a time, so that a path which crosses itself
     /// is driven in order. Only a correction of `slack` metres may move it further, or back.
     pub fn advance(&mut self, course: &Course, slack: f64) {
-        self.along = course.path.project(self.position(), self.along - slack..=self.along + slack + 0.35);
+        self.along = course.path.project(self.position().0, self.along - slack..=self.along + slack + 0.35);
         while let Some(checkpoint) =
             course.checkpoints.get(self.next_checkpoint).filter(|next| next.due <= self.along)
         {
@@ -213,7 +221,7 @@ impl Hypothesis {
     }
 
     /// Whether it has lately paired an object with a stored landmark at or beside `place`.
-    pub fn has_found(&self, course: &Course, place: Point) -> bool {
+    pub fn has_found(&self, course: &Course, place: RoutePoint) -> bool {
         let mut found = self.pairings.iter().filter_map(|pairing| Some(&course.landmarks[pairing.landmark?]));
         found.any(|landmark| landmark.is_stored() && (landmark.at - place).norm() < NEIGHBOURHOOD)
     }
@@ -243,7 +251,7 @@ impl Hypothesis {
         let stored = landmark.sigma.powi(2) * if is_repeat { 2.5 } else { 1.0 };
         // The two frames have drifted apart between here and there.
         let (range, drift) = (offset.norm(), 0.015_f64.powi(2) * offset.norm());
-        let (mut distance, mut peak) = (0.0, 1.0 / CHANCE.0);
+        let (mut distance, mut peak) = (0.0, 1.0 / CHANCE_PER_AREA);
         let mut count = |fit: Fit| {
             distance += fit.mahalanobis_squared;
             peak /= (TAU * fit.variance).sqrt();
@@ -254,12 +262,11 @@ impl Hypothesis {
             count(belief.update(&[(ANGLE, 1.0)], wrap_angle(facing - seen - belief.mean[ANGLE]), noise));
         }
         let along = offset.try_normalize(1e-6).unwrap_or(Vector::x());
-        for (own_axis, noise) in [
-            (along, (0.015 * object.range).powi(2)),
-            (Vector::new(-along.y, along.x), drift * range * range / 3.0),
-        ] {
+        for (own_axis, noise) in
+            [(along, (0.015 * object.range).powi(2)), (left_of(along), drift * range * range / 3.0)]
+        {
             let (axis, arm) = (rotate(own_axis, belief.mean[ANGLE]), rotate(offset, belief.mean[ANGLE]));
-            let predicted = Point::from(belief.mean.xy()) + arm * belief.mean[SCALE];
+            let predicted = RoutePoint::from(Point::from(belief.mean.xy())) + arm * belief.mean[SCALE];
             let jacobian = [
                 (X, axis.x),
                 (Y, axis.y),
@@ -274,8 +281,8 @@ impl Hypothesis {
             return None;
         }
         belief.mean[SCALE] = belief.mean[SCALE].clamp(0.4, 2.5);
-        let peak = if facings.is_some() { peak / CHANCE.1 } else { peak };
-        let cap = if object.on_wall { BEST_FIT.0 } else { BEST_FIT.1 };
+        let peak = if facings.is_some() { peak / CHANCE_PER_RADIAN } else { peak };
+        let cap = if object.on_wall { BEST_FIT_ON_WALL } else { BEST_FIT_OF_POST };
         Some((Self { belief, ..self.clone() }, (-distance / 2.0).exp() / (1.0 / peak + 1.0 / cap)))
     }
 

@@ -11,7 +11,7 @@ mod relocalise;
 
 use std::f64::consts::TAU;
 
-use super::course::{Course, Landmark};
+use super::course::{Course, Landmark, RoutePoint};
 use super::surroundings::{Moved, Object, Surroundings};
 use crate::ant::route::Frame;
 use crate::geometry::{Point, Pose, Vector, angle_of, wrap_angle};
@@ -64,13 +64,7 @@ impl Locator {
     pub fn put_down(course: &Course, around: &Surroundings) -> Self {
         let scale = if course.frame.is_on_walls() { 0.04 } else { 0.13 };
         let facing = |angle: f64, sigma: f64, position: f64| {
-            Hypothesis::new(
-                course,
-                course.path.at(0.0),
-                angle,
-                0.0,
-                Uncertainty { position, angle: sigma, scale },
-            )
+            Hypothesis::new(course, course.at(0.0), angle, 0.0, Uncertainty { position, angle: sigma, scale })
         };
         // A person puts a robot down facing the way, or leaves it as the last drive ended.
         let onwards = angle_of(course.path.direction(0.3)) - around.pose().yaw;
@@ -114,7 +108,7 @@ impl Locator {
     }
 
     /// The scout at the start of `course`, which it has just made in a frame at this angle to its own.
-    pub fn of_scout(course: &Course, angle: f64, position: Point) -> Self {
+    pub fn of_scout(course: &Course, angle: f64, position: RoutePoint) -> Self {
         let uncertainty = Uncertainty { position: 0.1, angle: 0.03, scale: 0.04 };
         let hypotheses = vec![Hypothesis::new(course, position, angle, 0.0, uncertainty)];
         Self { hypotheses, elsewhere: 0.0, last_place: Some(0.0), recognised: true, compass_at: 0.0 }
@@ -180,7 +174,7 @@ impl Locator {
             let is_unseen = |landmark: &Landmark| !hypothesis.has_found(course, landmark.at);
             let is_shut = (3..14).any(|step| {
                 let at = around.position()
-                    + hypothesis.to_own(course.path.at(along + 0.1 * f64::from(step)) - position);
+                    + hypothesis.to_own(course.at(along + 0.1 * f64::from(step)) - position);
                 around.echoes().any(|echo| (echo.at - at).norm() < 0.08)
             });
             let is_missing = course.in_plain_view(position, along).any(is_unseen);
@@ -191,7 +185,7 @@ impl Locator {
     }
 
     /// Takes it that the best hypothesis, and those that agree with it, have led to a dead end.
-    pub fn doubt_best(&mut self) {
+    pub fn penalise_best(&mut self) {
         let (best, mut all) = (self.best().clone(), std::mem::take(&mut self.hypotheses));
         all.iter_mut().filter(|other| other.agrees_with(&best)).for_each(|other| other.weight *= 0.1);
         self.keep_likeliest(all);
@@ -224,7 +218,7 @@ impl Locator {
         agreeing.for_each(|other| other.along = other.along.max(along));
     }
 
-    pub fn position(&self) -> Point {
+    pub fn position(&self) -> RoutePoint {
         self.best().position()
     }
 
@@ -274,11 +268,11 @@ impl Locator {
 
     /// The robot's pose in the teacher's frame, given `own`, its pose in its own.
     pub fn pose(&self, own: Pose) -> Pose {
-        Pose::at(self.position(), wrap_angle(own.yaw + self.best().angle()))
+        Pose::at(self.position().0, wrap_angle(own.yaw + self.best().angle()))
     }
 
     /// A place in the teacher's frame, in that of a robot that is at `here` in its own.
-    pub fn to_own(&self, place: Point, here: Point) -> Point {
+    pub fn to_own(&self, place: RoutePoint, here: Point) -> Point {
         here + self.best().to_own(place - self.position())
     }
 

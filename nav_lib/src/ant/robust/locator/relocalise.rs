@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use super::super::course::{Course, Landmark};
 use super::super::surroundings::{Object, Surroundings};
-use super::hypothesis::{CHANCE, COMPASSES_DIFFER, Hypothesis, Uncertainty};
+use super::hypothesis::{CHANCE_PER_AREA, CHANCE_PER_RADIAN, COMPASSES_DIFFER, Hypothesis, Uncertainty};
 use crate::geometry::{angle_of, rotate, wrap_angle};
 
 /// A robot that is carried is mostly put down within this many metres along the route.
@@ -38,7 +38,11 @@ impl Relocaliser<'_> {
         for first in with_id(self.course, object, along, span) {
             let rarity = 1.0 / self.course.frequency(object.id);
             if let (Some((seen, _)), Some(facing)) = (object.facing(), first.1.facing) {
-                found.extend(self.placed(facing - seen, &[(object, first)], rarity / (CHANCE.0 * CHANCE.1)));
+                found.extend(self.placed(
+                    facing - seen,
+                    &[(object, first)],
+                    rarity / (CHANCE_PER_AREA * CHANCE_PER_RADIAN),
+                ));
                 continue;
             }
             let Some(partner) = self.partner(object) else { continue };
@@ -47,7 +51,7 @@ impl Relocaliser<'_> {
                 let (stored, sigma) = (second.1.at - first.1.at, 0.15 + 0.03 * seen.norm());
                 let error = (stored.norm() - seen.norm()) / sigma;
                 let density = (-error * error / 2.0).exp() / (TAU.sqrt() * sigma * seen.norm());
-                let ratio = density * rarity / self.course.frequency(partner.id) / CHANCE.0.powi(2);
+                let ratio = density * rarity / self.course.frequency(partner.id) / CHANCE_PER_AREA.powi(2);
                 let pairs = [(object, first), (partner, second)];
                 found.extend(
                     (error.abs() < 3.0)
@@ -70,9 +74,9 @@ impl Relocaliser<'_> {
     fn placed(&self, angle: f64, pairs: &[(&Object, (usize, &Landmark))], ratio: f64) -> Option<Hypothesis> {
         let (path, here, (object, (_, landmark))) = (&self.course.path, self.around.position(), pairs[0]);
         let (position, reach) =
-            (landmark.at - rotate(object.at - here, angle), 1.5 * (object.at - here).norm() + 1.0);
-        let along = path.project(position, landmark.along - reach..=landmark.along + reach);
-        let aside = (path.at(along) - position).norm();
+            (landmark.at + rotate(here - object.at, angle), 1.5 * (object.at - here).norm() + 1.0);
+        let along = path.project(position.0, landmark.along - reach..=landmark.along + reach);
+        let aside = (self.course.at(along) - position).norm();
         if aside > 6.0 * ASIDE {
             return None;
         }

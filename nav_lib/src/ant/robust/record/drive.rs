@@ -1,7 +1,6 @@
 //! A path, with what was noticed along it.
 
-use super::super::polyline::Polyline;
-use crate::geometry::Point;
+use crate::geometry::{Point, Polyline};
 
 /// One point of a drive.
 #[derive(Debug, Clone, Copy)]
@@ -23,7 +22,7 @@ pub(super) struct Drive {
 
 impl Drive {
     pub fn new(places: Vec<Place>) -> Self {
-        Self { path: Polyline::new(places.iter().map(|place| place.at).collect()), places }
+        Self { path: Polyline::new(places.iter().map(|place| place.at).collect(), false), places }
     }
 
     pub fn place_at(&self, along: f64) -> &Place {

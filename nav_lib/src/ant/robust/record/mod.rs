@@ -38,7 +38,8 @@ pub(super) struct Memory {
 impl Memory {
     pub fn note(&mut self, around: &mut Surroundings, senses: &Senses) {
         let has_moved = self.places.last().is_none_or(|last| (last.at - around.position()).norm() >= SPACING);
-        if self.places.len() < MAX_POINTS {
+        // Before the first odometry, the start would be stored with no compass reading.
+        if self.places.len() < MAX_POINTS && senses.odometry.fresh().is_some() {
             self.places.extend(
                 has_moved.then(|| Place { is_blind: senses.sightings.fresh().is_none(), ..place(around) }),
             );

@@ -2,12 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::super::polyline::Polyline;
 use super::super::surroundings::Object;
 use super::drive::Drive;
 use crate::Sighting;
 use crate::ant::route::{BODY_BYTES, Frame, MAX_PARTS, Mark, Trail};
-use crate::geometry::{Point, distance_to_segment};
+use crate::geometry::{Point, Polyline, distance_to_segment};
 
 /// Less two units, for rounding: here, and again for the first format.
 const LONGEST_OFFSET: f64 = Trail::MAX_OFFSET - 0.15;
@@ -29,7 +28,8 @@ const GRADES: [(u8, f64); 9] = [
 /// Where the way is narrow, the path is kept this many times nearer.
 const CARE: f64 = 2.5;
 /// The share of the bits that the path gets while landmarks want more, and the most that it may get.
-const PATH_SHARE: (f64, f64) = (0.5, 0.85);
+const PATH_SHARE: f64 = 0.5;
+const MAX_PATH_SHARE: f64 = 0.85;
 
 /// An object that might go into the route.
 #[derive(Debug, Clone, Copy)]
@@ -95,11 +95,11 @@ pub(super) fn pack(
         .collect();
     let (coarsest, packet_bits) = (&drafts[drafts.len() - 1], (8 * BODY_BYTES) as f64);
     let packets =
-        (drive.path.length() / METRES_A_PACKET).max(coarsest.bits(&[]) / (PATH_SHARE.1 * packet_bits));
+        (drive.path.length() / METRES_A_PACKET).max(coarsest.bits(&[]) / (MAX_PATH_SHARE * packet_bits));
     let budget = packets.ceil().min(MAX_PARTS as f64) * packet_bits;
 
     // A marker on a wall is worth more than the last centimetres of a path that wavers anyway.
-    let path_share = if frame.is_on_walls() { 0.8 * PATH_SHARE.0 } else { PATH_SHARE.0 };
+    let path_share = if frame.is_on_walls() { 0.8 * PATH_SHARE } else { PATH_SHARE };
     let leaves_room = |draft: &&Draft| {
         draft.bits(&candidates) <= budget || draft.unit == 50 && draft.bits(&[]) <= path_share * budget
     };
@@ -167,7 +167,7 @@ impl Draft<'_> {
 
 /// The distances along the drive of waypoints that stay within `tolerance` of it (Douglas–Peucker).
 fn waypoints(Drive { path, places }: &Drive, tolerance: f64) -> Vec<f64> {
-    let points = path.points();
+    let points = &path.points;
     let (mut kept, mut pending, mut from) = (vec![0.0], vec![points.len() - 1], 0);
     // The sonars look ahead, so the narrow place itself comes just after they have heard it.
     let care = |index: usize| {
@@ -232,9 +232,9 @@ mod tests {
     fn a_crowded_route_fills_one_packet_and_keeps_its_shape() {
         let (path, route) = packed(70.0);
         assert!((236..=240).contains(&route.to_bytes().len()));
-        let stored = Polyline::new(route.path().to_vec());
+        let stored = Polyline::new(route.path().to_vec(), false);
         assert!(
-            path.points()
+            path.points
                 .iter()
                 .all(|&point| (stored.at(stored.project(point, 0.0..=99.0)) - point).norm() < 0.3)
         );

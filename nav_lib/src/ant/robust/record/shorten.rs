@@ -1,8 +1,7 @@
 //! Takes the loops and corners out of a search.
 
-use super::super::polyline::Polyline;
 use super::Floor;
-use crate::geometry::{Point, distance_to_segment};
+use crate::geometry::{Point, Polyline, distance_to_segment};
 
 /// Shortcuts begin and end this many metres apart along the search, or more on a very long one.
 const SPACING: f64 = 0.3;
@@ -50,7 +49,7 @@ mod tests {
     #[test]
     fn a_loop_goes_but_no_unknown_floor_is_crossed() {
         let corners = [(0.0, 0.0), (9.0, 0.0), (9.0, 4.0), (6.0, 4.0), (6.0, -6.0)];
-        let path = Polyline::new(corners.map(|(x, y)| Point::new(x, y)).to_vec());
+        let path = Polyline::new(corners.map(|(x, y)| Point::new(x, y)).to_vec(), false);
         let length = |longest_cut| {
             let way = shorten(&path, &Floor::default(), &[], longest_cut);
             path_length(&way.into_iter().map(|along| path.at(along)).collect::<Vec<_>>())

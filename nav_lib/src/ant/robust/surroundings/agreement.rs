@@ -1,5 +1,7 @@
 //! How far the compass is to be believed, by how well it has agreed with the rest.
 
+use smart_default::SmartDefault;
+
 use crate::geometry::wrap_angle;
 
 /// Until it has been tried, its error is taken to have this standard deviation, in radians.
@@ -13,19 +15,14 @@ const MEMORY: f64 = 12.0;
 /// The share of the way to each new reading by which the smoothed offset moves.
 const SMOOTHING: f64 = 0.15;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, SmartDefault)]
 pub(super) struct Agreement {
     /// The compass less the yaw: smoothed, and at the last comparison.
     offsets: Option<(f64, f64)>,
     metres: f64,
     comparisons: f64,
+    #[default(UNTRIED * UNTRIED)]
     variance: f64,
-}
-
-impl Default for Agreement {
-    fn default() -> Self {
-        Self { offsets: None, metres: 0.0, comparisons: 0.0, variance: UNTRIED * UNTRIED }
-    }
 }
 
 impl Agreement {

@@ -2,9 +2,9 @@
 
 mod agreement;
 mod echoes;
+mod motion;
 mod object;
 mod objects;
-mod odometer;
 mod reckoning;
 
 use crate::ant::Settings;
@@ -12,10 +12,10 @@ use crate::geometry::{Point, Pose, Vector, distance_to_segment, wrap_angle};
 use crate::{Bumper, Senses, Sighting};
 use echoes::Echoes;
 pub(super) use echoes::{Echo, Ping, SONAR_REACH};
+use motion::MotionLog;
 pub(super) use object::Object;
 use objects::Frame;
 pub(super) use objects::Objects;
-use odometer::Odometer;
 use reckoning::Reckoning;
 pub(super) use reckoning::off_square;
 
@@ -90,7 +90,7 @@ pub(super) struct Surroundings {
     pub indoors: bool,
     /// The compass heading of this frame's x axis, if there is a compass. It is never wrapped.
     pub north: Option<f64>,
-    odometer: Odometer,
+    motion: MotionLog,
     reckoning: Reckoning,
     echoes: Echoes,
     last_time: Option<f64>,
@@ -107,7 +107,7 @@ impl Surroundings {
             pings: vec![],
             indoors: false,
             north: None,
-            odometer: Odometer::default(),
+            motion: MotionLog::default(),
             reckoning: Reckoning::default(),
             echoes: Echoes::default(),
             last_time: None,
@@ -143,7 +143,7 @@ impl Surroundings {
         let (before, north_before, scale_before) = (self.pose(), self.north, self.reckoning.scale());
         self.last_time = Some(senses.time);
         self.indoors |= !senses.facings.is_empty();
-        let motion = self.odometer.update(senses);
+        let motion = self.motion.update(senses);
         motion.iter().for_each(|motion| self.reckoning.predict(motion, self.indoors));
         if let (Some(stamp), Some(sightings)) = (senses.sightings.stamp(), senses.sightings.fresh())
             && self.last_frame.replace(stamp) != Some(stamp)
@@ -151,7 +151,7 @@ impl Surroundings {
             let frame = Frame {
                 sightings,
                 facings: &senses.facings,
-                taken: self.odometer.at(stamp, self.camera_delay()),
+                taken: self.motion.at(stamp, self.camera_delay()),
             };
             self.objects.take_frame(&frame, &mut self.reckoning, &self.settings);
         }

@@ -1,12 +1,13 @@
 //! One object, followed from frame to frame.
 
 use crate::estimation::Gaussian;
-use crate::geometry::{Point, Pose, Vector, unit, wrap_angle};
+use crate::geometry::{Point, Pose, Vector, left_of, unit, wrap_angle};
 use crate::{Facing, Sighting};
 
 /// A post is believed in once it has been seen in this many frames, and a marker on a wall, which
 /// may be in view only briefly, in this many.
-const CONFIRMING_FRAMES: (u32, u32) = (5, 3);
+const POST_FRAMES: u32 = 5;
+const WALL_MARKER_FRAMES: u32 = 3;
 
 #[derive(Debug, Clone)]
 pub(in crate::ant::robust) struct Object {
@@ -59,7 +60,7 @@ impl Object {
     }
 
     pub fn is_confirmed(&self) -> bool {
-        self.frames >= if self.on_wall { CONFIRMING_FRAMES.1 } else { CONFIRMING_FRAMES.0 }
+        self.frames >= if self.on_wall { WALL_MARKER_FRAMES } else { POST_FRAMES }
     }
 
     /// The way that it faces, and the variance of that.
@@ -86,7 +87,7 @@ impl Object {
     /// `sigmas` are of the sighting's range and bearing.
     pub(super) fn update(&mut self, seen: &Sighting, facing: Option<&Facing>, eye: Pose, sigmas: [f64; 2]) {
         let along = unit(eye.yaw + seen.bearing);
-        let axes = [(along, sigmas[0]), (Vector::new(-along.y, along.x), sigmas[1] * seen.range.max(0.05))];
+        let axes = [(along, sigmas[0]), (left_of(along), sigmas[1] * seen.range.max(0.05))];
         for (axis, (direction, sigma)) in axes.into_iter().enumerate() {
             let innovation = self.innovation(seen, eye)[axis];
             self.belief.update(&[(0, direction.x), (1, direction.y)], innovation, sigma * sigma);

@@ -1,15 +1,16 @@
 //! Pairs each frame's sightings with the objects that are being followed. Averaging takes out the
 //! noise of range and bearing, and a misread id never lasts long enough to be confirmed.
 
+use super::motion::Past;
 use super::object::Object;
-use super::odometer::Past;
 use super::reckoning::Reckoning;
 use crate::ant::{Method, Settings};
 use crate::geometry::{Pose, unit};
 use crate::{Facing, Sighting};
 
 /// An object is forgotten after this many frames in plain view but unseen: if unconfirmed, and if confirmed.
-const MISSES_ALLOWED: (u32, u32) = (6, 30);
+const UNCONFIRMED_MISSES: u32 = 6;
+const CONFIRMED_MISSES: u32 = 30;
 /// It has left the view after this many.
 const OUT_OF_VIEW: u32 = 4;
 /// It is forgotten this many metres after it was last seen, since its place has drifted by then.
@@ -170,7 +171,7 @@ impl Objects {
             }
         }
         let forgotten = self.followed.extract_if(.., |object| {
-            let allowed = if object.is_confirmed() { MISSES_ALLOWED.1 } else { MISSES_ALLOWED.0 };
+            let allowed = if object.is_confirmed() { CONFIRMED_MISSES } else { UNCONFIRMED_MISSES };
             object.misses > allowed || odometer - object.seen_at > MEMORY
         });
         self.retired = forgotten.filter(Object::is_confirmed).collect();

@@ -7,10 +7,10 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::agreement::Agreement;
-use super::odometer::{Motion, Past};
+use super::motion::{Motion, Past};
 use crate::Sighting;
 use crate::estimation::Gaussian;
-use crate::geometry::{Point, Pose, Vector, angle_of, rotate, unit, wrap_angle};
+use crate::geometry::{Point, Pose, angle_of, left_of, rotate, unit, wrap_angle};
 
 const X: usize = 0;
 const Y: usize = 1;
@@ -50,7 +50,8 @@ const SLIP: f64 = 0.015;
 const COMPASS_NOISE: f64 = 0.06;
 /// What the robot's own iron adds over a radian, as a share of the field's bend: where the
 /// compass is followed, and elsewhere. Beside steel the field may be so weak that it barely turns.
-const OWN_IRON: (f64, f64) = (0.12, 0.8);
+const OWN_IRON_IF_FOLLOWED: f64 = 0.12;
+const OWN_IRON: f64 = 0.8;
 /// The field's bend is new after this many metres.
 const BEND_LENGTH: f64 = 2.0;
 /// A compass whose field bends by less than this holds the frame's heading for good.
@@ -58,7 +59,8 @@ const STEADY_COMPASS: f64 = 0.2;
 /// On open floor, with little else to go by, the frame follows such a compass where iron bends it:
 /// iron stays put, so it bends the teacher's frame and the follower's alike. The frame may then
 /// turn by this much in a metre, and only this share of the bend is kept out of it.
-const FOLLOWING: (f64, f64) = (0.04, 0.2);
+const FOLLOWING_TURN: f64 = 0.04;
+const FOLLOWING_BEND_SHARE: f64 = 0.2;
 /// The pose is declared exact every so many metres; see [`Reckoning::settle`].
 const SETTLE_EVERY: f64 = 2.0;
 /// How far a builder and a marker's tape leave a wall from square, in radians.
@@ -180,10 +182,11 @@ impl Reckoning {
         (self.odometer, self.turned) = (self.odometer + metres, self.turned + radians);
 
         let follows = !indoors && !self.compass.has_disagreed();
-        let (share, iron) = if follows { (FOLLOWING.1, OWN_IRON.0) } else { (1.0, OWN_IRON.1) };
+        let (share, iron) =
+            if follows { (FOLLOWING_BEND_SHARE, OWN_IRON_IF_FOLLOWED) } else { (1.0, OWN_IRON) };
         if let Some(sigma) = self.compass.sigma().map(|sigma| sigma * share) {
             if follows {
-                belief.add_noise(&[(YAW, 1.0)], FOLLOWING.0.powi(2) * metres);
+                belief.add_noise(&[(YAW, 1.0)], FOLLOWING_TURN.powi(2) * metres);
             }
             let kept = (-metres / BEND_LENGTH).exp();
             belief.mean[BEND] *= kept;
@@ -240,7 +243,7 @@ impl Reckoning {
         let (x, y, eye) = (FIRST_ANCHOR + 2 * slot, FIRST_ANCHOR + 2 * slot + 1, self.eye(past));
         let towards = Point::new(self.belief.mean[x], self.belief.mean[y]) - eye.position();
         let range = towards.norm().max(0.05);
-        let (along, across) = (towards / range, Vector::new(-towards.y, towards.x) / (range * range));
+        let (along, across) = (towards / range, left_of(towards) / (range * range));
         let by_range = [(X, -along.x), (Y, -along.y), (x, along.x), (y, along.y)];
         let by_bearing = [
             (X, -across.x),
@@ -280,7 +283,7 @@ impl Reckoning {
         let Some(slot) = stalest.filter(|slot| self.travel() - seen_at(slot) > 0.2) else { return };
         let (x, eye) = (FIRST_ANCHOR + 2 * slot, self.eye(past));
         let along = unit(eye.yaw + seen.bearing);
-        let (at, across) = (eye.position() + along * seen.range, Vector::new(-along.y, along.x) * seen.range);
+        let (at, across) = (eye.position() + along * seen.range, left_of(along) * seen.range);
         for (axis, position) in [X, Y].into_iter().enumerate() {
             self.belief.reset(x + axis, at[axis], 0.0);
             self.belief.couple(
@@ -322,6 +325,7 @@ pub(in crate::ant::robust) fn off_square(angle: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::Vector;
 
     /// Drives 8 m straight, on wheels that overstate distance and count a turn that is not made.
     fn after_a_corridor(compass: impl Fn(f64) -> Option<f64>, marker: Option<Point>) -> Reckoning {

@@ -1,0 +1,12 @@
+//! The files that a robot's nodes read and write; docs/formats.md describes each.
+
+mod floor;
+pub mod fusion;
+pub mod parameters;
+mod plan;
+mod roads;
+pub mod track;
+pub mod world;
+
+pub use floor::Workshop;
+pub use roads::{MAZE_CELL, MapFile, RuleFiles, rules_to_yaml};

@@ -1,5 +1,0 @@
-//! Stands in for the robots and their world, and judges the mission.
-
-fn main() -> std::process::ExitCode {
-    rufa_nodes::simulator::run()
-}
