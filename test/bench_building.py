@@ -19,7 +19,9 @@ def figures(run):
     places = [place for place, last in zip(places[1:], places, strict=False) if math.dist(place, last) > 0.05]
     legs = [(start[1:3], end[1:3]) for start, end in itertools.pairwise(taught)]
     strays = [min(distance_to_leg(place, *leg) for leg in legs) for place in places]
-    return driven[-1][0] - driven[0][0], statistics.fmean(strays or [0.0])
+    # The simulator's clock runs on while the nodes find each other.
+    began = next(row[0] for row in driven if row[1:] != driven[0][1:])
+    return driven[-1][0] - began, statistics.fmean(strays or [0.0])
 
 
 def distance_to_leg(place, start, end):

@@ -96,13 +96,10 @@ def test_a_line_stays_on_a_road_whose_bends_are_tighter_than_it_is_wide(seed, tm
 
 
 @pytest.mark.data
-@pytest.mark.parametrize(("name", "kept"), laps.CLEARANCES.items())
-def test_the_published_line_is_beaten_with_its_own_clearance(data, name, kept):
-    folder = data / "tracks/f1tenth" / name
-    track = folder / f"{name}_centerline.csv"
-    line = laps.plan(track, 2 * kept)
-    assert laps.lap_time(line) < laps.lap_time(laps.published_line(folder))
-    assert laps.clearance(np.loadtxt(track, delimiter=","), line) >= kept
+@pytest.mark.parametrize("name", laps.TRACKS)
+def test_the_published_line_is_beaten_with_its_own_clearance(data, name):
+    times, clearances, _ = laps.compare(data, name)
+    assert times[1] < times[0] and clearances[1] >= clearances[0]
 
 
 @pytest.mark.data

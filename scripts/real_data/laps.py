@@ -8,8 +8,9 @@ import numpy as np
 from .common import Array, print_table, rufa
 
 MAX_SPEED, MAX_ACCEL = 8.0, 5.0
-# The clearance that each track's published line keeps from the edges, in metres.
-CLEARANCES = {"Austin": 0.117, "Budapest": 0.223, "Monza": 0.196, "Oschersleben": 0.227, "Spielberg": 0.140}
+# The centre line is taken at this many places to each row.
+FINENESS = 24
+TRACKS = ("Austin", "Budapest", "Monza", "Oschersleben", "Spielberg")
 
 
 def refined(rows: Array, factor: int) -> Array:
@@ -38,13 +39,15 @@ def lap_time(line: Array) -> float:
 def clearance(track: Array, line: Array) -> float:
     """The least distance from the line to an edge; negative outside. The road is all that is within
     its width of the centre line, so a crossing is part of both passes."""
-    centre = refined(track, 16)
-    places = centre[:, :2] @ [1, 1j]
+    places = refined(track[:, :2], FINENESS) @ [1, 1j]
+    # Widths may change abruptly, which a Fourier series would overshoot.
+    rows, count = np.arange(len(places)) / FINENESS, len(places) // FINENESS
+    right, left = (np.interp(rows, range(count), widths, period=count) for widths in track[:count, 2:4].T)
     onwards = np.roll(places, -1) - np.roll(places, 1)
 
     def room(point: complex) -> float:
         is_left = ((point - places) * onwards.conj()).imag > 0
-        return float(np.max(np.where(is_left, centre[:, 3], centre[:, 2]) - np.abs(point - places)))
+        return float(np.max(np.where(is_left, left, right) - np.abs(point - places)))
 
     return min(map(room, line @ [1, 1j]))
 
@@ -54,19 +57,24 @@ def plan(track: Path, robot_width: float) -> Array:
     return np.array(rufa("lap", track, "--robot-width", robot_width, *limits)["line"])
 
 
-def published_line(folder: Path) -> Array:
-    return np.loadtxt(folder / f"{folder.name}_raceline.csv", delimiter=";")[:, 1:3]
+def compare(data: Path, name: str) -> tuple[list[float], list[float], float]:
+    """The times and the clearances of the published line and of rufa's, which must keep as clear; and
+    the seconds that it took to plan."""
+    folder = data / "tracks/f1tenth" / name
+    file = folder / f"{name}_centerline.csv"
+    track = np.loadtxt(file, delimiter=",")
+    published = np.loadtxt(folder / f"{name}_raceline.csv", delimiter=";")[:, 1:3]
+    kept, began = clearance(track, published), time.monotonic()
+    own = plan(file, 2 * kept)
+    planning = time.monotonic() - began
+    return [lap_time(published), lap_time(own)], [kept, clearance(track, own)], planning
 
 
 def report(data: Path) -> None:
     rows = []
-    for name, kept in CLEARANCES.items():
-        folder = data / "tracks/f1tenth" / name
-        track, began = folder / f"{name}_centerline.csv", time.monotonic()
-        lines = published_line(folder), plan(track, 2 * kept)
-        planning, (theirs, ours) = time.monotonic() - began, map(lap_time, lines)
+    for name in TRACKS:
+        (theirs, ours), clearances, planning = compare(data, name)
         times = [f"{theirs:.2f} s", f"{ours:.2f} s", f"{1 - ours / theirs:.1%}"]
-        clearances = [f"{clearance(np.loadtxt(track, delimiter=','), line):.3f} m" for line in lines]
-        rows.append([name, *times, *clearances, f"{planning:.1f} s"])
+        rows.append([name, *times, *(f"{metres:.3f} m" for metres in clearances), f"{planning:.1f} s"])
     columns = ["Track", "Published", "rufa", "Faster by", "Published clearance", "rufa's", "Planning"]
     print_table("Racing lines", columns, rows)
