@@ -15,7 +15,7 @@
   </arg>
   <arg name="compass" default="false" description="Whether the robots have compasses"/>
   <arg name="gyro" default="true" description="Whether they have gyros"/>
-  <arg name="marker_spacing" default="2.5" description="Metres between the markers along a corridor"/>
+  <arg name="marker_spacing" default="2.5" description="Metres between the markers along a corridor; 0.0 for none, so that it goes by scenery"/>
   <arg name="seed" default="0" description="The source of the building and of all noise"/>
   <arg name="speed" default="0.0" description="The most simulated seconds in a real one; 0 is no limit"/>
   <arg name="output" default="out/building" description="The folder for the picture, the replay and the route"/>

@@ -41,7 +41,7 @@ def test_rendered_frames_and_their_model_give_the_same_route():
 
 
 def test_weak_stretches_come_with_their_remedy():
-    run = building("--marker-spacing=0", status=1)
+    run = building("--marker-spacing=0", "--scenery-bytes=0", status=1)
     assert run["findings"]["ending"] == "gave_up"
     assert any("no marker near the end" in line and "put one up" in line for line in run["weak_stretches"])
 
@@ -59,6 +59,7 @@ def test_a_bag_holds_the_whole_repeat(tmp_path):
     [
         (["--profile=building", "--door-width=0.1"], "--door-width"),
         (["--profile=building", "--marker-spacing=nan"], "--marker-spacing"),
+        (["--profile=building", "--scenery-bytes=1"], "--scenery-bytes"),
         (["--profile=building", "--foragers=3"], "leave out"),
         (["--profile=building", "--method=paper", "--no-compass"], "needs a compass"),
         (["--repeat=box"], "go with --profile building"),

@@ -7,8 +7,8 @@ use nav_lib::ant::Method;
 use rufa_sim::building::{Conditions, Detector, Kind, Trial};
 
 /// The names of the flags that only a building has.
-pub const OWN_FLAGS: &str =
-    "--repeat, --no-gyro, --marker-spacing, --door-width, --field-strength, --camera-delay and --rendered";
+pub const OWN_FLAGS: &str = "--repeat, --no-gyro, --marker-spacing, --door-width, --field-strength, --camera-delay, --scenery-bytes, \
+     --other-camera and --rendered";
 
 /// What may differ from the building profile.
 #[derive(clap::Args, Clone, Default, PartialEq)]
@@ -28,6 +28,12 @@ pub struct BuildingFlags {
     /// How late the camera is [default: 1].
     #[arg(long, value_name = "FRAMES")]
     camera_delay: Option<u8>,
+    /// What the route may take where it goes by scenery; 0 stores none [default: 30].
+    #[arg(long, value_name = "BYTES_A_METRE")]
+    scenery_bytes: Option<f64>,
+    /// The second robot sees the scenery through a lens of 74°, from 0.22 m high, and looks 2° down.
+    #[arg(long)]
+    other_camera: bool,
     /// Render every frame and find its markers, in place of a model of the two. It needs OpenCV.
     #[arg(long)]
     pub rendered: bool,
@@ -39,6 +45,8 @@ impl BuildingFlags {
         let conditions = Conditions {
             compass,
             method,
+            scenery_bytes: self.scenery_bytes.unwrap_or(usual.scenery_bytes),
+            other_camera: self.other_camera,
             gyro: !self.no_gyro,
             marker_spacing: self.marker_spacing.unwrap_or(usual.marker_spacing),
             door_width: self.door_width.unwrap_or(usual.door_width),

@@ -181,7 +181,7 @@ impl Forage {
             kind.name()
         );
         let extra = json!({ "repeat": kind, "findings": outcome.findings, "weak_stretches": weak });
-        self.print(output, &title, &outcome.run, Some(&trial.route), extra, lines)
+        self.print(output, &title, &outcome.run, Some(&outcome.route), extra, lines)
     }
 
     /// Saves the route if that is asked for, and adds it to the JSON and to the lines for people.

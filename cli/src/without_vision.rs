@@ -14,7 +14,7 @@ pub struct Unavailable {
     _arguments: Vec<std::ffi::OsString>,
 }
 
-pub use {Unavailable as Detect, Unavailable as Gazebo, Unavailable as Markers};
+pub use {Unavailable as Detect, Unavailable as Gazebo, Unavailable as Markers, Unavailable as Scenery};
 
 impl Unavailable {
     pub fn run(self, _output: &Output) -> Result<Outcome> {

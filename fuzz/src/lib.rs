@@ -12,6 +12,7 @@ use std::path::Path;
 use crc::{CRC_16_IBM_3740, CRC_32_ISO_HDLC, Crc};
 use nav_lib::ant::{Foraging, Role, Route, Settings};
 use nav_lib::geometry::Point;
+use nav_lib::scenery::{COLUMNS, Field, ROWS, View};
 use nav_lib::situational::{self, Goal, Planner};
 use nav_lib::{Action, Behaviour, Reading, Sighting};
 use rufa_bags::{Bag, messages};
@@ -34,6 +35,7 @@ fn route(bytes: &[u8]) -> bool {
         Route::from_bytes(bytes),
         Route::from_bytes(&sealed(bytes, 1)),
         Route::from_bytes(&sealed(bytes, 2)),
+        Route::from_bytes(&sealed(bytes, 3)),
     ];
     for route in routes.iter().flatten() {
         assert_eq!(Route::from_bytes(&route.to_bytes()).as_ref(), Ok(route));
@@ -98,10 +100,12 @@ fn bag(bytes: &[u8]) -> bool {
     outcome.is_ok()
 }
 
-/// The robot sees those of `landmarks` that are before it. Its wheels may never be asked for NaN.
+/// The robot sees those of `landmarks` that are before it, and some stripes. Its wheels may never be asked for NaN.
 /// Gives the metres that it drove.
 fn simulate(behaviour: &mut dyn Behaviour, landmarks: &[(u32, Point)], ticks: u32) -> f64 {
     let mut floor = Roam::new(&World::new([100.0, 100.0], [50.0, 50.0, 0.0]), 0);
+    let stripes = (0..COLUMNS * ROWS).map(|cell| (cell * cell / 97) as u8).collect();
+    let view = View { field: Field { width: 1.0, height: 0.75 }, shades: stripes, ..View::default() };
     for _ in 0..ticks {
         let (mut senses, pose) = (floor.perceive(0), floor.simulation().robots[0].base_odometry().pose);
         let seen = landmarks
@@ -111,6 +115,7 @@ fn simulate(behaviour: &mut dyn Behaviour, landmarks: &[(u32, Point)], ticks: u3
             senses.time,
             seen.filter(|seen| seen.range < 3.0 && seen.bearing.abs() < 0.5).collect(),
         );
+        senses.view = Reading::new(senses.time, view.clone());
         let action = behaviour.step(&senses);
         assert!(!matches!(action, Action::Velocity(velocity) if !velocity.is_finite()));
         let velocity = floor.simulation_mut().obey(0, action);

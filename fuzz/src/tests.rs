@@ -22,9 +22,10 @@ fn compass(bytes: &[u8]) -> bool {
         .is_ok()
 }
 
-const SAMPLES: [(Reader, &[u8]); 10] = [
+const SAMPLES: [(Reader, &[u8]); 11] = [
     (route, include_bytes!("../../test/formats/trail-v1.route")),
     (route, include_bytes!("../../test/formats/trail-v2.route")),
+    (route, include_bytes!("../../test/formats/trail-v3.route")),
     (route, include_bytes!("../../test/formats/scenes-v1.route")),
     (rules, include_bytes!("../../test/formats/rules-v1.yaml")),
     (map, include_bytes!("../../test/formats/map-v1.yaml")),
@@ -44,7 +45,7 @@ fn every_sample_is_accepted_and_an_empty_file_is_not() {
 
 #[test]
 fn a_sound_route_is_driven_for_metres() {
-    for (_, sample) in &SAMPLES[..3] {
+    for (_, sample) in &SAMPLES[..4] {
         let (route, mut forager) = (
             Route::from_bytes(sample).unwrap(),
             Foraging::new(Role::Forager, Settings::default(), 0).unwrap(),

@@ -8,6 +8,10 @@ Facing[] facings  # one for each sighting that is a marker on a wall
 Freshness dead_reckoning_freshness
 DeadReckoning dead_reckoning
 
+Freshness view_freshness
+View view
+float64[3] view_mount  # where the camera is on the robot: x, y and yaw
+
 # Why the wheels are not doing what the behaviour asks.
 uint8 NOT_HELD = 0
 uint8 EMERGENCY_STOP = 1

@@ -65,6 +65,8 @@ pub mod random;
 #[doc(hidden)]
 pub mod robot;
 pub mod safety;
+#[doc(hidden)]
+pub mod scenery;
 mod search;
 mod senses;
 pub mod setting;

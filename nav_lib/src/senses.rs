@@ -3,6 +3,7 @@
 use crate::Velocity;
 use crate::geometry::{Point, Pose, unit};
 use crate::safety::Hold;
+use crate::scenery::View;
 
 /// What one sensor has to say on this tick.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -191,6 +192,9 @@ pub struct Senses {
     pub dead_reckoning: Reading<DeadReckoning>,
     /// Why the wheels are not doing what the behaviour asks, if they are not.
     pub hold: Option<Hold>,
+    /// A recent camera frame, reduced.
+    #[doc(hidden)]
+    pub view: Reading<View>,
 }
 
 impl Senses {
@@ -247,6 +251,7 @@ impl Senses {
         keep_if(&mut self.dead_reckoning, |&DeadReckoning { pose, compass, .. }| {
             [pose.x, pose.y, pose.yaw].into_iter().chain(compass).all(sane)
         });
+        keep_if(&mut self.view, View::is_sound);
         keep_if(&mut self.heading, |&heading| sane(heading));
         self.sonars.retain(|sonar| sane(sonar.direction));
         for sonar in &mut self.sonars {

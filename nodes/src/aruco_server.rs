@@ -1,4 +1,4 @@
-//! aruco_server: a camera's frames in, `markers` out.
+//! aruco_server: a camera's frames in, `markers` and `view` out.
 
 use std::time::{Duration, Instant};
 
@@ -9,13 +9,14 @@ use r2r::rufa_msgs::msg::{Marker as MarkerMessage, Markers};
 use r2r::sensor_msgs::msg::Image;
 use r2r::std_msgs::msg::Header;
 use r2r::tf2_msgs::msg::TFMessage;
-use rufa_vision::{Annotated, Camera, Frame, Marker, MarkerFinder, MarkerSettings, VisionError};
+use rufa_bags::messages;
+use rufa_vision::{Annotated, Camera, Frame, Marker, MarkerFinder, MarkerSettings, Viewer, VisionError};
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
 use crate::camera_inbox::CameraInbox;
-use crate::convert::image;
-use crate::ros::{Flow, Health, Node, Program, qos};
+use crate::convert::{image, seconds};
+use crate::ros::{CdrPublisher, Flow, Health, Node, Program, qos};
 
 /// The node's parameters.
 #[derive(Debug, SmartDefault, Serialize, Deserialize)]
@@ -37,6 +38,8 @@ pub struct ArucoServer {
     /// Kept for a finder with new settings.
     calibration: Option<Result<Camera, String>>,
     markers: Publisher<Markers>,
+    viewer: Viewer,
+    views: CdrPublisher<messages::View>,
     transforms: Publisher<TFMessage>,
     debug_images: Publisher<Image>,
     frames: u64,
@@ -56,6 +59,8 @@ impl Program for ArucoServer {
             finder: MarkerFinder::new(parameters.markers.clone())?,
             parameters,
             markers: node.publisher("markers", qos::RELIABLE)?,
+            viewer: Viewer::default(),
+            views: node.cdr_publisher("view", qos::RELIABLE)?,
             transforms: node.publisher("/tf", qos::RELIABLE)?,
             debug_images: node.publisher("markers/image", qos::RELIABLE.keep_last(1))?,
             camera: CameraInbox::new(node)?,
@@ -75,6 +80,14 @@ impl Program for ArucoServer {
         let began = Instant::now();
         let Some((header, frame)) = self.camera.frame() else { return Ok(Flow::Continue) };
         self.frames += 1;
+        // The bridge ticks on a frame's markers, so its view goes first.
+        let stamp = seconds(&header.stamp);
+        if let Some(view) =
+            frame.iter().find_map(|frame| self.viewer.view_if_due(stamp, frame, self.finder.camera(frame)))
+        {
+            self.views
+                .publish(&messages::View::new(messages::Header::new(stamp, &header.frame_id), &view))?;
+        }
         self.outcome = match frame.and_then(|frame| Ok((self.finder.find(&frame)?, frame))) {
             Ok((markers, frame)) => {
                 self.publish(header, &frame, &markers)?;

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-from . import headings, laps, mrclam
+from . import headings, laps, mrclam, traversals
 from .common import ROOT
 
 
@@ -24,6 +24,7 @@ REPORTS: dict[str, Callable[[Path], None]] = {
     "headings": headings.report,
     "laps": laps.report,
     "mrclam": mrclam.report,
+    "traversals": traversals.report,
 }
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("benchmark", choices=REPORTS)

@@ -2,6 +2,7 @@
 
 use nav_lib::fusion::{Fusion, ImuReading};
 use nav_lib::robot::{Bridge, BridgeSettings, Input};
+use nav_lib::scenery::View;
 use nav_lib::{Action, Marker, Reading, Senses, Sighting, Velocity};
 
 use crate::delay::DelayLine;
@@ -12,7 +13,7 @@ pub(crate) const GRAVITY: f64 = 9.81;
 #[derive(Debug, Clone)]
 pub(crate) struct Onboard {
     robot: nav_lib::robot::Robot,
-    frames: DelayLine<Vec<Marker>>,
+    frames: DelayLine<(Vec<Marker>, Option<View>)>,
 }
 
 impl Onboard {
@@ -37,7 +38,9 @@ impl Onboard {
         if raw.odometry.fresh().is_some() {
             robot.wheels(now, body.base_odometry(), [0.0; 2]);
         }
-        if let Some((stamp, markers)) = markers.and_then(|markers| self.frames.pass(now, markers)) {
+        let frame = markers.map(|markers| (markers, raw.view.fresh().cloned()));
+        if let Some((stamp, (markers, view))) = frame.and_then(|frame| self.frames.pass(now, frame)) {
+            view.into_iter().for_each(|view| robot.bridge.take(now, Some(stamp), Input::View(view)));
             robot.bridge.take(now, Some(stamp), Input::Markers(markers));
         }
         let sonars = raw.sonars.iter().enumerate().map(|(index, sonar)| {

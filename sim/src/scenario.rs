@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use nav_lib::geometry::Point;
-use nav_lib::{Behaviour, Marker, Senses, Status, Velocity};
+use nav_lib::scenery::View;
+use nav_lib::{Behaviour, Marker, Reading, Senses, Status, Velocity};
 
 use crate::camera::Pattern;
 use crate::drawing::Drawing;
@@ -28,6 +29,12 @@ pub trait Scenario {
         None
     }
 
+    /// The view that this robot's camera gives now, if it gives one.
+    #[doc(hidden)]
+    fn view(&mut self, _robot: usize) -> Option<View> {
+        None
+    }
+
     /// The frame that this robot's camera takes now, in such a world.
     #[doc(hidden)]
     fn frame(&mut self, _robot: usize, _patterns: &HashMap<u32, Pattern>) -> Option<Vec<u8>> {
@@ -43,7 +50,8 @@ pub trait Scenario {
     /// What this robot's behaviour is told now: its readings, through fusion and the bridge.
     #[doc(hidden)]
     fn perceive(&mut self, robot: usize) -> Senses {
-        let (raw, markers) = (self.sense(robot), self.markers(robot));
+        let (mut raw, markers) = (self.sense(robot), self.markers(robot));
+        raw.view = self.view(robot).map_or(Reading::Absent, |view| Reading::new(raw.time, view));
         if let Some(velocity) = self.teleop(robot) {
             self.simulation_mut().bridge(robot).take_teleop(raw.time, velocity);
         }

@@ -112,8 +112,8 @@ fn a_stranger_gives_up_before_it_has_gone_far() {
 }
 
 #[test]
-fn with_no_markers_no_arrival_is_claimed() {
-    let bare = conditions(|usual| usual.marker_spacing = 0.0);
+fn with_no_markers_and_no_scenery_no_arrival_is_claimed() {
+    let bare = conditions(|usual| (usual.marker_spacing, usual.scenery_bytes) = (0.0, 0.0));
     for seed in 0..4 {
         let trial = Trial::teach(bare, seed, None).unwrap();
         assert!(trial.weak_stretches.iter().any(|stretch| stretch.weakness == Weakness::UnmarkedEnd));
@@ -127,8 +127,8 @@ fn with_no_markers_no_arrival_is_claimed() {
 #[test]
 fn the_teacher_is_told_where_markers_are_too_far_apart() {
     let gaps = |spacing: f64| {
-        let taught =
-            |seed| Trial::teach(conditions(|usual| usual.marker_spacing = spacing), seed, None).unwrap();
+        let by_markers = conditions(|usual| (usual.marker_spacing, usual.scenery_bytes) = (spacing, 0.0));
+        let taught = |seed| Trial::teach(by_markers, seed, None).unwrap();
         let weak = (0..4).flat_map(|seed| taught(seed).weak_stretches);
         weak.filter(|stretch| stretch.weakness == Weakness::NoMarker).collect::<Vec<_>>()
     };

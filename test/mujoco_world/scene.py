@@ -61,7 +61,7 @@ def wheel(name, side):
       </body>"""
 
 
-def xml(start_yaw, posts):
+def xml(start_yaw, furniture):
     half = SIDE / 2
     walls = [(half, 0, half, 0.02), (half, SIDE, half, 0.02), (0, half, 0.02, half), (SIDE, half, 0.02, half)]
     walls = [
@@ -84,7 +84,7 @@ def xml(start_yaw, posts):
   <asset><material name="paper" rgba="1 1 1 1"/></asset>
   <worldbody>
     <geom name="floor" type="plane" size="{2 * SIDE} {2 * SIDE} 20" rgba="0.5 0.5 0.5 1"/>
-    {"".join(walls)}{post(0, HOME, 0, solid=False)}{"".join(post(*each) for each in posts)}
+    {"".join(walls)}{furniture}
     <body name="robot" pos="{HOME[0]} {HOME[1]} 0" euler="0 0 {start_yaw}">
       <freejoint/><site name="imu"/>
       <geom type="cylinder" size="0.125 0.03" pos="0 0 0.05" mass="1.5"/>{"".join(skids)}

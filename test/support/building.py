@@ -9,7 +9,7 @@ import yaml
 MISSION = 900.0
 
 
-def run_stage(graph, stage, seed, compass, repeat="plain"):
+def run_stage(graph, stage, seed, compass, marker_spacing, repeat="plain"):
     """Starts the robot's nodes afresh, as on a robot, and gives the simulator's result."""
     settings = {
         "aruco_server": {"marker_size": 0.15},
@@ -20,6 +20,7 @@ def run_stage(graph, stage, seed, compass, repeat="plain"):
     file.write_text(yaml.safe_dump({node: {"ros__parameters": own} for node, own in settings.items()}))
     robot = graph.launch("robot.launch.xml", robot=file, drivers="false", camera="false", use_sim_time="true")
     building = {"building.stage": stage, "building.repeat": repeat, "building.compass": compass}
+    building["building.marker_spacing"] = marker_spacing
     simulator = graph.start(
         "simulator", {"scenario": "building", "seed": seed, "speed": 0, "result": result, **building}
     )
@@ -29,7 +30,7 @@ def run_stage(graph, stage, seed, compass, repeat="plain"):
     return json.loads(result.read_text())
 
 
-def teach_and_repeat(graph, seed, compass, repeat):
-    lesson = run_stage(graph, "lesson", seed, compass)
+def teach_and_repeat(graph, seed, compass, repeat, marker_spacing=2.5):
+    lesson = run_stage(graph, "lesson", seed, compass, marker_spacing)
     assert lesson["success"], lesson["reason"]
-    return run_stage(graph, "repeat", seed, compass, repeat)
+    return run_stage(graph, "repeat", seed, compass, marker_spacing, repeat)

@@ -114,16 +114,11 @@ impl MarkerFinder {
     /// The wanted markers in `frame`, in order of id.
     pub fn find(&mut self, frame: &Frame) -> Result<Vec<Marker>, VisionError> {
         let angle = self.settings.field_of_view;
-        let calibrated = self
-            .camera
-            .clone()
-            .and_then(|camera| camera.scaled_to(frame.size()).map_err(|error| error.to_string()));
-        self.complaint = calibrated.as_ref().err().map(|cause| match angle {
+        self.complaint = self.calibrated(frame).err().map(|cause| match angle {
             0.0 => format!("markers have no poses: {cause}"),
             _ => format!("poses assume a field of view of {:.1}°: {cause}", angle.to_degrees()),
         });
-        let guessed = || (angle > 0.0).then(|| Camera::with_field_of_view(frame.size(), angle));
-        let camera = calibrated.ok().or_else(guessed);
+        let camera = self.camera(frame);
 
         let found = self.detector.detect(frame)?;
         let listed = |list: &[RangeInclusive<u32>], id| list.iter().any(|ids| ids.contains(&id));
@@ -131,6 +126,18 @@ impl MarkerFinder {
             (self.wanted.is_empty() || listed(&self.wanted, found.id)) && !listed(&self.ignored, found.id)
         };
         Ok(found.iter().filter(is_wanted).map(|found| self.locate(found, camera.as_ref())).collect())
+    }
+
+    /// The camera that took `frame`: by its calibration, or else by the assumed field of view.
+    pub fn camera(&self, frame: &Frame) -> Option<Camera> {
+        let angle = self.settings.field_of_view;
+        self.calibrated(frame).ok().or((angle > 0.0).then(|| Camera::with_field_of_view(frame.size(), angle)))
+    }
+
+    fn calibrated(&self, frame: &Frame) -> Result<Camera, String> {
+        self.camera
+            .clone()
+            .and_then(|camera| camera.scaled_to(frame.size()).map_err(|error| error.to_string()))
     }
 
     /// What was wrong with the calibration for the last frame, and its remedy.

@@ -22,6 +22,7 @@ mod pose;
 pub mod synthetic;
 #[cfg(test)]
 mod tests;
+mod viewer;
 mod webcam;
 
 pub use annotate::Annotated;
@@ -34,6 +35,7 @@ pub use frame::{Frame, MAX_PIXELS};
 pub use line::{LineFinder, LineSettings};
 pub use opencv_aruco::StockDetector;
 pub use pose::MarkerPose;
+pub use viewer::Viewer;
 pub use webcam::Webcam;
 
 /// A place in a frame: x right, y down, with the first pixel's centre at (0, 0).

@@ -1,7 +1,7 @@
 //! The types of rufa_msgs that a behaviour hears and says.
 
 use nav_lib::safety::Hold;
-use nav_lib::{Bumper, Reading, Velocity, geometry};
+use nav_lib::{Bumper, Reading, Velocity, geometry, scenery};
 
 use super::{Header, Point, Pose, Time};
 use crate::cdr::messages;
@@ -26,9 +26,11 @@ messages! {
     }
     rufa_msgs/Facing { sighting: u32, angle: f64, variance: f64 }
     rufa_msgs/DeadReckoning { header: Header, x: f64, y: f64, yaw: f64, has_gyro: bool, compass: f64 }
+    rufa_msgs/View { header: Header, width: f64, height: f64, columns: u32, rows: u32, shades: Vec<u8> }
     rufa_msgs/SensesDetails {
         header: Header, facings: Vec<Facing>,
         dead_reckoning_freshness: Freshness, dead_reckoning: DeadReckoning,
+        view_freshness: Freshness, view: View, view_mount: [f64; 3],
         hold: u8, stale_sense: String,
     }
     rufa_msgs/Action { header: Header, command: u8, speed: f64, turn_rate: f64 }
@@ -175,6 +177,22 @@ impl From<&Senses> for nav_lib::Senses {
     }
 }
 
+impl View {
+    /// That of the frame with this header.
+    pub fn new(header: Header, view: &scenery::View) -> Self {
+        let scenery::Field { width, height } = view.field;
+        let (columns, rows) = (scenery::COLUMNS as u32, scenery::ROWS as u32);
+        Self { header, width, height, columns, rows, shades: view.shades.to_vec() }
+    }
+
+    /// A grid of another size has no shades, and so is discarded as nonsense.
+    pub fn view(&self, mount: geometry::Pose) -> scenery::View {
+        let fits = (self.columns as usize, self.rows as usize) == (scenery::COLUMNS, scenery::ROWS);
+        let field = scenery::Field { width: self.width, height: self.height };
+        scenery::View { field, mount, shades: if fits { self.shades[..].into() } else { [].into() } }
+    }
+}
+
 impl From<&nav_lib::Senses> for SensesDetails {
     fn from(senses: &nav_lib::Senses) -> Self {
         let facing = |&nav_lib::Facing { sighting, angle, variance }| Facing {
@@ -183,12 +201,16 @@ impl From<&nav_lib::Senses> for SensesDetails {
             variance,
         };
         let (dead_reckoning_freshness, motion) = Freshness::split(&senses.dead_reckoning);
+        let (view_freshness, view) = Freshness::split(&senses.view);
         let (hold, stale_sense) = Hold::encode(senses.hold);
         Self {
             header: Header::new(senses.time, "base_link"),
             facings: senses.facings.iter().map(facing).collect(),
             dead_reckoning_freshness,
             dead_reckoning: DeadReckoning::new(Time::default(), motion),
+            view_freshness,
+            view: View::new(Header::default(), &view),
+            view_mount: [view.mount.x, view.mount.y, view.mount.yaw],
             hold,
             stale_sense: stale_sense.into(),
         }
@@ -205,6 +227,8 @@ impl SensesDetails {
         };
         senses.facings = self.facings.iter().map(facing).collect();
         senses.dead_reckoning = self.dead_reckoning_freshness.of(self.dead_reckoning.motion());
+        let [x, y, yaw] = self.view_mount;
+        senses.view = self.view_freshness.of(self.view.view(geometry::Pose::new(x, y, yaw)));
         senses.hold = Hold::decode(self.hold, &self.stale_sense);
         senses.discard_nonsense();
     }

@@ -34,8 +34,8 @@ pub struct BuildingBench {
 /// What is kept of one building.
 pub struct Summary {
     seed: u64,
-    metres: f64,
-    bytes: usize,
+    pub metres: f64,
+    pub bytes: usize,
     /// Each with its verdict's reason.
     pub repeats: Vec<(Findings, String)>,
 }
@@ -74,7 +74,7 @@ impl BuildingBench {
             )?;
             let bytes = || summaries.iter().map(|summary| summary.bytes as f64);
             let title = format!(
-                "{} a compass: {} seeds from {}, with 95% intervals. Routes of {:.0} to {:.0} m take {:.0} bytes at the median, and {:.0} at most",
+                "{} a compass: {} seeds from {}, with 95% intervals. Routes of {:.0} to {:.0} m take {:.0} bytes at the median, and {:.0} at most; {:.1} a metre at most",
                 if compass { "With" } else { "Without" },
                 self.seeds.runs,
                 self.seeds.seed,
@@ -82,6 +82,7 @@ impl BuildingBench {
                 quantile(summaries.iter().map(|summary| summary.metres), 1.0),
                 median(bytes()),
                 quantile(bytes(), 1.0),
+                quantile(summaries.iter().map(|summary| summary.bytes as f64 / summary.metres), 1.0),
             );
             tables.push(rates(title, &kinds, &summaries));
             tables.extend(self.failures.then(|| failures(&kinds, &summaries)));

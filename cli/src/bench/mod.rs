@@ -15,6 +15,8 @@ mod markers;
 mod navigate;
 mod planner_scale;
 mod plot;
+mod scenery;
+mod scenery_cost;
 mod seeds;
 mod sightings;
 mod simulator;
@@ -35,6 +37,10 @@ pub enum Bench {
     Building(building::BuildingBench),
     /// Repeats in offices as markers thin out, doors narrow, steel grows and the camera lags.
     BuildingLimits(building_limits::LimitsBench),
+    /// Repeats by scenery alone as its bytes grow, beside QVPR's teach and repeat.
+    Scenery(scenery::SceneryBench),
+    /// What scenery costs a frame beside the marker detector, and on a route of 1 km. It needs OpenCV.
+    SceneryCost,
     /// The offices' quick model of the camera, beside rendered frames. It needs OpenCV.
     Sightings(seeds::FewSeeds),
     /// The marker detector against OpenCV's: recall, range and speed.
@@ -71,6 +77,8 @@ impl Bench {
             Self::Forage(bench) => bench.run(output),
             Self::Building(bench) => bench.run(output),
             Self::BuildingLimits(bench) => bench.run(output),
+            Self::Scenery(bench) => bench.run(output),
+            Self::SceneryCost => scenery_cost::run(output),
             Self::Sightings(seeds) => sightings::run(seeds.into(), output),
             Self::Markers(bench) => bench.run(output),
             Self::Bug(bug) => bug.run(output),

@@ -1,19 +1,23 @@
-//! The commands for markers, fusion and bags.
+//! The commands for markers, scenery, fusion and bags.
 
 mod calibrate;
 #[cfg(feature = "vision")]
 mod detect;
+#[cfg(feature = "vision")]
+mod frames;
 mod localize;
 #[cfg(feature = "vision")]
 mod markers;
 mod replay;
 mod report;
+#[cfg(feature = "vision")]
+mod scenery;
 
 use anyhow::Result;
 
 use crate::output::{Outcome, Output};
 #[cfg(not(feature = "vision"))]
-use crate::without_vision::{self as detect, self as markers};
+use crate::without_vision::{self as detect, self as markers, self as scenery};
 
 #[derive(clap::Subcommand)]
 pub enum Perception {
@@ -21,6 +25,8 @@ pub enum Perception {
     Detect(detect::Detect),
     /// Make a sheet of markers that prints at true size.
     Markers(markers::Markers),
+    /// Match two passes along one way by scenery alone, to tell whether a place will work.
+    Scenery(scenery::Scenery),
     /// Work out a sensor's correction.
     #[command(subcommand)]
     Calibrate(calibrate::Calibrate),
@@ -35,6 +41,7 @@ impl Perception {
         match self {
             Self::Detect(command) => command.run(output),
             Self::Markers(command) => command.run(output),
+            Self::Scenery(command) => command.run(output),
             Self::Calibrate(command) => command.run(output),
             Self::Localize(command) => command.run(output),
             Self::Replay(command) => command.run(output),

@@ -33,6 +33,7 @@ pub enum Role {
 pub struct Refusal(String);
 
 const NO_COMPASS: &str = "the paper's method needs a compass, and nothing is arriving on `heading`; fit one, or use the robust method";
+const NO_WAY_BACK: &str = "this route goes by scenery, which looks different from behind; teach it the way back with `record_return`, or teach it with markers";
 
 enum State {
     Sleep,
@@ -308,7 +309,11 @@ impl Foraging {
     fn repeat(&mut self, route: Route, journey: Journey) -> Result<State, Refusal> {
         let errand: Box<dyn Errand<()>> = match (route.content(), journey) {
             (Content::Trail(trail), _) => {
-                Box::new(robust::RepeatPath::new(trail, journey, self.settings, self.seed))
+                let repeat = robust::RepeatPath::new(trail, journey, self.settings, self.seed);
+                if repeat.goes_back() && route.is_one_way() {
+                    return Err(Refusal(NO_WAY_BACK.into()));
+                }
+                Box::new(repeat)
             }
             (Content::Scenes(scenes), Journey::Forward) => {
                 Box::new(paper::RepeatPath::new(scenes.clone(), self.settings))

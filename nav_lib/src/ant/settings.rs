@@ -70,6 +70,9 @@ pub struct Settings {
     /// A follower stops once it has gone this far along a route with no landmark to confirm it. Default 100 m.
     #[default(100.0)]
     pub max_unconfirmed: f64,
+    /// What a taught route may take where it goes by scenery, path included. Default 30 bytes a metre; 0 stores none.
+    #[default(30.0)]
+    pub scenery_bytes: f64,
     /// For [`Method::Paper`] and its routes.
     pub paper: PaperSettings,
 }
@@ -92,6 +95,10 @@ pub struct PaperSettings {
 }
 
 impl Settings {
+    pub(super) fn stores_scenery(&self) -> bool {
+        self.method == Method::Robust && self.scenery_bytes > 0.0
+    }
+
     /// Refuses settings that make no sense.
     pub fn check(&self) -> Result<(), BadSetting> {
         setting::within("robot_length", self.robot_length, 0.02, 2.0)?;
@@ -107,6 +114,8 @@ impl Settings {
         setting::positive("patience", self.patience)?;
         setting::positive("search_time", self.search_time)?;
         setting::positive("max_unconfirmed", self.max_unconfirmed)?;
+        let is_sound = self.scenery_bytes == 0.0 || (4.0..=200.0).contains(&self.scenery_bytes);
+        setting::require("scenery_bytes", self.scenery_bytes, is_sound, "0 for none, or from 4 to 200")?;
         setting::within("paper.coast_ticks", self.paper.coast_ticks.into(), 0.0, 10_000.0)?;
         setting::within("paper.base_weight", self.paper.base_weight, 1.0 / 3.0, 1.0)?;
         setting::within("paper.threshold", self.paper.threshold, 0.0, 1.0)

@@ -6,7 +6,7 @@ use std::fmt;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Weakness {
-    /// It is long, and no marker was seen beside it.
+    /// It is long, and has no marker beside it, nor scenery that is stored.
     NoMarker,
     /// The camera sent no frames, so it rests on the wheels alone.
     NoFrames,

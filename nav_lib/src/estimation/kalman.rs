@@ -133,6 +133,21 @@ impl<const N: usize> Gaussian<N> {
         (belief, distance)
     }
 
+    /// Takes a measurement that no Jacobian describes. Of `rows` times the states, with any noise of the
+    /// measurement's own added, the belief was `prior`, and is now known to be `posterior`.
+    pub fn revise<const M: usize>(
+        &mut self,
+        rows: &SMatrix<f64, M, N>,
+        prior: &Gaussian<M>,
+        posterior: &Gaussian<M>,
+    ) {
+        let Some(information) = prior.covariance.try_inverse() else { return };
+        let gain = self.covariance * rows.transpose() * information;
+        let change = gain * (posterior.covariance - prior.covariance) * gain.transpose();
+        self.mean += gain * (posterior.mean - prior.mean);
+        self.covariance += (change + change.transpose()) / 2.0;
+    }
+
     /// Schmidt's update: the first `HELD` states are left as they are, and the covariance stays true to that.
     pub fn update_holding<const HELD: usize>(&mut self, jacobian: Jacobian, innovation: f64, noise: f64) {
         let before = *self;

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
-use crate::geometry::Point;
+use crate::geometry::{Point, Pose};
+use crate::scenery::{VIEW_PERIOD, View};
 use crate::setting::{self, BadSetting};
 use crate::{
     Bumper, CameraMount, DeadReckoning, Facing, Marker, Odometry, Reading, RoadState, Senses, Sighting, Sonar,
@@ -19,6 +20,8 @@ const OVERTAKING: f64 = 0.15;
 pub enum Input {
     /// Those of one frame, as the camera sees them.
     Markers(Vec<Marker>),
+    /// One frame, reduced. The bridge gives it its mount.
+    View(View),
     /// Fusion's estimate.
     Odometry(Odometry),
     /// Fusion's estimate without the compass.
@@ -118,6 +121,7 @@ impl<T: Clone> Latest<T> {
 pub(super) struct Sensors {
     sightings: Latest<Vec<Sighting>>,
     facings: Vec<Facing>,
+    view: Latest<View>,
     odometry: Latest<Odometry>,
     dead_reckoning: Latest<DeadReckoning>,
     /// A compass that is slower than the wheels is missing from most of their messages.
@@ -142,6 +146,9 @@ impl Sensors {
                 self.facings = camera.facings(&markers);
             }
             Input::Markers(_) => {}
+            Input::View(view) => {
+                self.view.take(now, stamp, View { mount: Pose::new(camera.x, camera.y, camera.yaw), ..view });
+            }
             Input::Odometry(odometry) => self.odometry.take(now, stamp, odometry),
             Input::DeadReckoning(motion) => {
                 motion.compass.into_iter().for_each(|heading| self.compass.take(now, stamp, heading));
@@ -177,6 +184,7 @@ impl Sensors {
         let mut senses = Senses::at(now);
         senses.sightings = self.sightings.reading(now, timeouts.camera);
         senses.facings.clone_from(&self.facings);
+        senses.view = self.view.reading(now, timeouts.camera + 2.0 * VIEW_PERIOD);
         senses.odometry = self.odometry.reading(now, timeouts.odometry);
         senses.dead_reckoning = self.dead_reckoning.reading(now, timeouts.odometry);
         if let Reading::Fresh { value, .. } = &mut senses.dead_reckoning {

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use nav_lib::Bumper;
-use nav_lib::geometry::Point;
+use nav_lib::geometry::{Point, Pose};
 use nav_lib::robot::{Bridge, Input};
 use r2r::geometry_msgs::msg::PolygonStamped;
 use r2r::sensor_msgs::msg::{Imu, LaserScan, Range};
 use r2r::std_msgs::msg::{Bool, Float32};
-use rufa_bags::messages::{DeadReckoning, Marker, Markers, Odometry, RoadStates};
+use rufa_bags::messages::{DeadReckoning, Marker, Markers, Odometry, RoadStates, View};
 
 use super::sonars::{SonarDirections, metres, nearest_ray};
 use crate::convert::{seconds, yaw};
@@ -27,6 +27,9 @@ impl Sensors {
     pub fn new(node: &mut Node, sonars: &SonarDirections, sonars_as_scans: bool) -> Result<Self> {
         let markers = node.subscribe_cdr("markers", qos::NEWEST)?;
         let mut sensors = Self { markers, others: vec![], markers_lack_range: false };
+        sensors.add(node.subscribe_cdr("view", qos::NEWEST)?, |view: View| {
+            (view.header.stamp.seconds(), Input::View(view.view(Pose::default())))
+        });
         sensors.add(node.subscribe_cdr("odometry/filtered", qos::NEWEST)?, |fused: Odometry| {
             (fused.header.stamp.seconds(), Input::Odometry(fused.planar()))
         });

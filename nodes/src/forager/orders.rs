@@ -1,7 +1,7 @@
 //! Teach and repeat: the `follow_route` action, and the services round it.
 
-use anyhow::{Result, bail};
-use nav_lib::ant::{Foraging, Journey};
+use anyhow::{Result, bail, ensure};
+use nav_lib::ant::{Foraging, Journey, Method, Route};
 use nav_lib::{Phase, Status};
 use r2r::rufa_msgs::action::FollowRoute;
 use r2r::rufa_msgs::msg;
@@ -16,6 +16,9 @@ use crate::ros::{ActionServer, Node, Service};
 pub(super) struct Orders {
     follow: ActionServer<FollowRoute::Action>,
     record: Service<Trigger::Service>,
+    record_return: Service<NamedRoute::Service>,
+    /// The route whose way back is being recorded, with its name.
+    outward: Option<(String, Route)>,
     pause: Service<Trigger::Service>,
     resume: Service<Trigger::Service>,
     cancel: Service<Trigger::Service>,
@@ -30,6 +33,8 @@ impl Orders {
         Ok(Self {
             follow: ActionServer::new(node, "follow_route")?,
             record: node.service("record_route")?,
+            record_return: node.service("record_return")?,
+            outward: None,
             pause: node.service("pause")?,
             resume: node.service("resume")?,
             cancel: node.service("cancel")?,
@@ -42,19 +47,25 @@ impl Orders {
 
     pub fn obey(&mut self, foraging: &mut Foraging, shelf: &Shelf, radio: &mut Radio) {
         trigger(&mut self.record, || {
-            Ok(foraging.start_recording().map(|()| "recording; drive the route, then call save_route")?)
+            foraging.start_recording()?;
+            self.outward = None;
+            Ok("recording; drive the route, then call save_route")
+        });
+        named(&mut self.record_return, |name| {
+            let route = shelf.load(name)?;
+            ensure!(
+                route.method() != Method::Paper,
+                "a route of the paper's method goes one way; use the robust method"
+            );
+            foraging.start_recording()?;
+            self.outward = Some((name.into(), route));
+            Ok(format!(
+                "recording the way back; drive `{name}` from its end to its start, then call save_route with that name"
+            ))
         });
         trigger(&mut self.pause, || Ok(foraging.set_paused(true).map(|()| "paused")?));
         trigger(&mut self.resume, || Ok(foraging.set_paused(false).map(|()| "resumed")?));
-        named(&mut self.save, |name| {
-            // Recording goes on until the file is safe, so a bad name or a full disk loses nothing.
-            let (route, weak_stretches) = foraging.review_recording()?;
-            let path = shelf.save(name, &route)?;
-            foraging.finish_recording()?;
-            let (bytes, landmarks) = (route.to_bytes().len(), route.landmarks().len());
-            let saved = format!("saved {bytes} bytes and {landmarks} landmarks to {}", path.display());
-            Ok(weak_stretches.iter().fold(saved, |message, stretch| format!("{message}; weak: {stretch}")))
-        });
+        named(&mut self.save, |name| save(name, self.outward.as_ref(), foraging, shelf));
         named(&mut self.share, |name| {
             shelf.load(name).map(|route| radio.share(route)).map(|()| format!("sharing `{name}`"))
         });
@@ -91,6 +102,31 @@ impl Orders {
     fn finish(&mut self, arrived: bool, reason: &str) {
         self.follow.finish(arrived, FollowRoute::Result { arrived, reason: reason.into() });
     }
+}
+
+/// Recording goes on until the file is safe, so a bad name or a full disk loses nothing.
+fn save(
+    name: &str,
+    outward: Option<&(String, Route)>,
+    foraging: &mut Foraging,
+    shelf: &Shelf,
+) -> Result<String> {
+    let (recorded, weak_stretches) = foraging.review_recording()?;
+    let route = outward.map_or(Ok(recorded.clone()), |(_, route)| route.with_way_back(&recorded))?;
+    let path = match outward {
+        Some((own_name, _)) if own_name == name => shelf.replace(name, &route)?,
+        _ => shelf.save(name, &route)?,
+    };
+    foraging.finish_recording()?;
+    let (bytes, landmarks) = (route.to_bytes().len(), recorded.landmarks().len());
+    let mut message = format!("saved {bytes} bytes and {landmarks} landmarks to {}", path.display());
+    if recorded.view_count() > 0 {
+        message += &format!(", with {} views of the scenery", recorded.view_count());
+    }
+    if route.is_one_way() && route.view_count() > 0 {
+        message += "; to drive it back too, call record_return";
+    }
+    Ok(weak_stretches.iter().fold(message, |message, stretch| format!("{message}; weak: {stretch}")))
 }
 
 fn set_off(goal: &FollowRoute::Goal, foraging: &mut Foraging, shelf: &Shelf) -> Result<()> {

@@ -48,13 +48,19 @@ impl Shelf {
             !path.exists(),
             "there is a route `{name}` already; choose another name, or delete that one first"
         );
+        self.replace(name, route)
+    }
+
+    /// As [`Shelf::save`], over any route of that name.
+    pub fn replace(&self, name: &str, route: &Route) -> Result<PathBuf> {
+        let path = self.path(name)?;
         write_atomically(&path, route.to_bytes())?;
         Ok(path)
     }
 
     /// Saves under one of the node's own names. A full disk must not stop the robot.
     pub fn keep(&self, name: &str, route: &Route) {
-        if let Err(error) = self.path(name).and_then(|path| Ok(write_atomically(&path, route.to_bytes())?)) {
+        if let Err(error) = self.replace(name, route) {
             tracing::warn!("the route is not saved: {error:#}");
         }
     }

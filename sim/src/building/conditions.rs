@@ -1,6 +1,6 @@
 //! The `building` profile: what the place and its robots are like, and what befalls a repeat.
 
-use nav_lib::ant::Method;
+use nav_lib::ant::{Method, Settings};
 use nav_lib::random::{Random, chance};
 use nav_lib::setting::{self, BadSetting};
 use serde::{Deserialize, Serialize};
@@ -36,6 +36,13 @@ pub struct Conditions {
     /// How many frames late the camera is.
     #[default(1)]
     pub camera_delay: u8,
+    /// What the route may take where it goes by scenery, in bytes a metre.
+    #[default(Settings::default().scenery_bytes)]
+    #[serde(skip)]
+    pub scenery_bytes: f64,
+    /// Whether the second robot's views are taken with another lens, from another height.
+    #[serde(skip)]
+    pub other_camera: bool,
     /// How the route is recorded.
     #[serde(skip)]
     #[default(Method::Robust)]
@@ -50,7 +57,15 @@ impl Conditions {
         setting::require("marker_spacing", spacing, is_sound, "0 for none, or from 0.5 to 1000")?;
         setting::within("door_width", self.door_width, 0.3, 1.2)?;
         setting::within("field_strength", self.field_strength, 0.0, 100.0)?;
-        setting::within("camera_delay", self.camera_delay.into(), 0.0, 30.0)
+        setting::within("camera_delay", self.camera_delay.into(), 0.0, 30.0)?;
+        self.settings().check()
+    }
+
+    /// The node's own defaults, which is all that a user's robot is told, and how the route is to be stored.
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        (settings.method, settings.scenery_bytes) = (self.method, self.scenery_bytes);
+        settings
     }
 
     /// One robot. Half of the cameras hide their delay.

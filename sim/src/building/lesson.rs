@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use nav_lib::geometry::{Point, Pose, angle_of};
+use nav_lib::geometry::{Point, Pose, angle_of, path_length};
+use nav_lib::scenery::View;
 use nav_lib::{Marker, Phase, Status, Velocity};
 
 use super::teacher::Teacher;
@@ -10,7 +11,7 @@ use super::{Building, Eye, Stream};
 use crate::camera::Pattern;
 use crate::{Drawing, RobotRun, Scenario, Simulation, Verdict};
 
-/// No lesson of 100 m takes this many seconds, unless the robot does not obey.
+/// No lesson takes this many seconds for each 100 m, unless the robot does not obey.
 const TIME_LIMIT: f64 = 900.0;
 /// The taught path is kept at this spacing, in metres.
 const SPACING: f64 = 0.1;
@@ -70,6 +71,10 @@ impl Lesson {
         Self { building: building.clone(), simulation, teacher: Teacher::new(building), eye, began: None }
     }
 
+    pub(super) fn small_frame(&mut self, size: [usize; 2]) -> Vec<u8> {
+        self.eye.small_frame(&self.building, &self.simulation, size)
+    }
+
     /// What has happened so far.
     pub fn taught(&self) -> Taught {
         let robot = self.finish(Verdict::success("")).robots.swap_remove(0);
@@ -106,6 +111,10 @@ impl Scenario for Lesson {
         Some(self.eye.markers(&self.building, &self.simulation.arena, &self.simulation.robots[robot]))
     }
 
+    fn view(&mut self, robot: usize) -> Option<View> {
+        self.eye.view(&self.building, &self.simulation, robot)
+    }
+
     fn frame(&mut self, robot: usize, patterns: &HashMap<u32, Pattern>) -> Option<Vec<u8>> {
         Some(self.eye.frame(&self.building, &self.simulation.arena, &self.simulation.robots[robot], patterns))
     }
@@ -119,7 +128,7 @@ impl Scenario for Lesson {
     fn judge(&mut self, statuses: &[Status]) -> Option<Verdict> {
         let is_recording = statuses.iter().any(|status| status.phase == Phase::Running);
         self.began = self.began.or(is_recording.then_some(self.simulation.time()));
-        match self.simulation.time() {
+        match self.simulation.time() / (path_length(&self.building.route) / 100.0).max(1.0) {
             _ if self.teacher.is_done() => Some(Verdict::success("the route has been taught")),
             TIME_LIMIT.. => Some(Verdict::failure("the teacher could not drive the route")),
             _ => None,

@@ -10,6 +10,7 @@ mod floor_plan;
 mod lesson;
 mod mishap;
 mod outline;
+pub mod qvpr;
 mod render;
 mod repeat;
 mod sighting_model;
@@ -35,4 +36,5 @@ enum Stream {
     Robots,
     Camera,
     Repeat,
+    Views = 230,
 }

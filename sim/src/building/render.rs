@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use nav_lib::geometry::{Point, Vector, rotate};
+use nav_lib::geometry::{Point, Vector, left_of, unit};
 use nav_lib::random::{Random, gaussian, stream};
 use rand::Rng as _;
 
@@ -11,10 +11,9 @@ use super::decor::Surface;
 use super::outline::Rectangle;
 use super::{Building, CAMERA, Exposure, MARKER_SIZE};
 use crate::Solid;
-use crate::camera::{PAPER, PRINT, Pattern};
+use crate::camera::{Camera, PAPER, PRINT, Pattern};
 
 /// Heights above the floor, in metres.
-const EYE_HEIGHT: f64 = 0.15;
 pub(super) const MARKER_HEIGHT: f64 = 0.2;
 const OBSTACLE_HEIGHT: f64 = 0.4;
 /// Half the side of the paper that a marker is printed on.
@@ -32,8 +31,25 @@ static GRAIN: LazyLock<Vec<f32>> = LazyLock::new(|| {
     (0..2 * CAMERA.width * CAMERA.height).map(|_| gaussian(random, NOISE) as f32).collect()
 });
 
+/// A camera, and how it is mounted.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Optics {
+    pub camera: Camera,
+    /// Above the floor.
+    pub height: f64,
+    /// Downwards. It is small, so it only lifts the picture.
+    pub pitch: f64,
+}
+
+impl Optics {
+    fn horizon(&self, focal: f64) -> f64 {
+        self.camera.height as f64 / 2.0 - self.pitch.tan() * focal
+    }
+}
+
 /// One byte a pixel, row by row.
 pub(super) fn frame(
+    camera: Optics,
     building: &Building,
     obstacles: &[Solid],
     exposure: Exposure,
@@ -43,13 +59,17 @@ pub(super) fn frame(
     let boxes = obstacles.iter().map(Solid::bounds).flat_map(|(min, max)| Rectangle { min, max }.sides());
     let boxes: Vec<Surface> =
         boxes.map(|(start, end)| Surface::bare((end, start), OBSTACLE_HEIGHT, CARDBOARD)).collect();
-    let hits = nearest_hits(building.surfaces.iter().chain(&boxes), exposure);
+    let hits = nearest_hits(building.surfaces.iter().chain(&boxes), camera.camera, exposure);
 
     // Each entry is how much brighter a pixel is than the one above, so a band costs two additions.
-    let (width, height) = (CAMERA.width, CAMERA.height);
+    let (width, height) = (camera.camera.width, camera.camera.height);
+    // A smaller frame stands for the means of blocks of a whole one.
+    let scale = width as f64 / CAMERA.width as f64;
+    let focal = camera.camera.focal_length();
     let mut steps = vec![0.0; width * (height + 2)];
     for (ray, hits) in hits.iter().enumerate() {
-        let mut column = Column { steps: &mut steps, x: ray / RAYS_PER_COLUMN, row: 0.0, shade: 0.0 };
+        let mut column =
+            Column { steps: &mut steps, camera, focal, x: ray / RAYS_PER_COLUMN, row: 0.0, shade: 0.0 };
         column.paint(hits, exposure, patterns);
     }
     let (mut shades, mut smeared) = (vec![0.0; width], vec![0.0; width]);
@@ -57,8 +77,10 @@ pub(super) fn frame(
     let mut pixels = Vec::with_capacity(width * height);
     for (steps, grain) in steps.chunks(width).zip(grain.chunks(width)).take(height) {
         shades.iter_mut().zip(steps).for_each(|(shade, step)| *shade += step / RAYS_PER_COLUMN as f32);
-        smear(&shades, exposure.smear, &mut smeared);
-        pixels.extend(smeared.iter().zip(grain).map(|(shade, noise)| (shade + noise + 0.5) as u8));
+        smear(&shades, exposure.smear * scale, &mut smeared);
+        pixels.extend(
+            smeared.iter().zip(grain).map(|(shade, noise)| (shade + noise * scale as f32 + 0.5) as u8),
+        );
     }
     pixels
 }
@@ -75,13 +97,19 @@ struct Hit<'a> {
 /// For each ray, the nearest surface, and the nearest of those beyond it that are taller.
 fn nearest_hits<'a>(
     surfaces: impl Iterator<Item = &'a Surface>,
+    camera: Camera,
     exposure: Exposure,
 ) -> Vec<[Option<Hit<'a>>; 2]> {
-    let (pose, rays) = (exposure.pose, CAMERA.width * RAYS_PER_COLUMN);
-    let focal = CAMERA.focal_length() * RAYS_PER_COLUMN as f64;
+    let (pose, rays) = (exposure.pose, camera.width * RAYS_PER_COLUMN);
+    let (ahead, left) = (unit(pose.yaw), left_of(unit(pose.yaw)));
+    let focal = camera.focal_length() * RAYS_PER_COLUMN as f64;
     let mut hits: Vec<[Option<Hit>; 2]> = vec![[None; 2]; rays];
-    for surface in surfaces.filter(|surface| surface.normal().dot(&(pose.position() - surface.start)) > 0.0) {
-        let [start, end] = [surface.start, surface.end].map(|end| pose.to_local(end).coords);
+    for surface in surfaces
+        .filter(|surface| (surface.end - surface.start).perp(&(pose.position() - surface.start)) > 0.0)
+    {
+        let [start, end] = [surface.start, surface.end]
+            .map(|end| end - pose.position())
+            .map(|end| Vector::new(end.dot(&ahead), end.dot(&left)));
         // An end that is behind the camera is beyond that side of the frame on which the surface leaves.
         let column = |end: Vector, beyond: f64| {
             if end.x > 1e-6 { rays as f64 / 2.0 - focal * end.y / end.x } else { beyond }
@@ -95,7 +123,7 @@ fn nearest_hits<'a>(
             let is_before =
                 |other: &Option<Hit>| depth > 0.0 && other.is_none_or(|other| depth < other.depth);
             let hit =
-                || Some(Hit { surface, depth, at: pose.position() + rotate(direction * depth, pose.yaw) });
+                || Some(Hit { surface, depth, at: pose.position() + (ahead + left * direction.y) * depth });
             if is_before(near) {
                 *far = near.filter(|near| near.surface.height > surface.height).or(*far);
                 *near = hit();
@@ -110,6 +138,8 @@ fn nearest_hits<'a>(
 /// Paints one ray's share of a column of pixels, from the top down.
 struct Column<'a> {
     steps: &'a mut [f32],
+    camera: Optics,
+    focal: f64,
     x: usize,
     row: f64,
     shade: f32,
@@ -122,9 +152,9 @@ impl Column<'_> {
         exposure: Exposure,
         patterns: &HashMap<u32, Pattern>,
     ) {
-        let (horizon, light) = (CAMERA.height as f64 / 2.0, exposure.light as f32);
-        let row_of =
-            |hit: &Hit, height: f64| horizon - (height - EYE_HEIGHT) * CAMERA.focal_length() / hit.depth;
+        let (horizon, light) = (self.camera.horizon(self.focal), exposure.light as f32);
+        let (eye_height, focal) = (self.camera.height, self.focal);
+        let row_of = |hit: &Hit, height: f64| horizon - (height - eye_height) * focal / hit.depth;
         let top_of = |hit: &Hit| row_of(hit, hit.surface.height);
         let nearer_top = near.as_ref().map_or(horizon, top_of);
         self.band(far.as_ref().map_or(nearer_top, top_of).min(nearer_top), CEILING * light);
@@ -141,11 +171,12 @@ impl Column<'_> {
 
     /// Goes on down to `row` in this shade.
     fn band(&mut self, row: f64, shade: f32) {
-        let row = row.min(CAMERA.height as f64);
+        let row = row.min(self.camera.camera.height as f64);
+        let width = self.camera.camera.width;
         if row > self.row {
             let (whole, part, step) = (self.row as usize, self.row.fract() as f32, shade - self.shade);
-            self.steps[whole * CAMERA.width + self.x] += step * (1.0 - part);
-            self.steps[(whole + 1) * CAMERA.width + self.x] += step * part;
+            self.steps[whole * width + self.x] += step * (1.0 - part);
+            self.steps[(whole + 1) * width + self.x] += step * part;
             (self.row, self.shade) = (row, shade);
         }
     }

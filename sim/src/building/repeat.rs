@@ -7,6 +7,7 @@ use std::sync::Arc;
 use nav_lib::ant::Journey;
 use nav_lib::geometry::{Point, Pose, Vector, distance_to_segment};
 use nav_lib::random::{Random, gaussian, stream, uniform};
+use nav_lib::scenery::View;
 use nav_lib::{Marker, Phase, Status};
 use rand::Rng as _;
 
@@ -99,6 +100,15 @@ impl Repeat {
         Self { kind, building, taught: taught.clone(), simulation, eye, mishap, ending: None, began: None }
     }
 
+    /// The same repeat, by a robot whose camera gives views of the scenery too.
+    pub fn with_views(self) -> Self {
+        Self { eye: self.eye.with_views(self.building.conditions.other_camera), ..self }
+    }
+
+    pub(super) fn small_frame(&mut self, size: [usize; 2]) -> Vec<u8> {
+        self.eye.small_frame(&self.building, &self.simulation, size)
+    }
+
     /// What the robot is to be told to do.
     pub fn journey(&self) -> Journey {
         if self.kind == Kind::Reverse { Journey::Reverse } else { Journey::Forward }
@@ -167,6 +177,10 @@ impl Scenario for Repeat {
 
     fn markers(&mut self, robot: usize) -> Option<Vec<Marker>> {
         Some(self.eye.markers(&self.building, &self.simulation.arena, &self.simulation.robots[robot]))
+    }
+
+    fn view(&mut self, robot: usize) -> Option<View> {
+        self.eye.view(&self.building, &self.simulation, robot)
     }
 
     fn frame(&mut self, robot: usize, patterns: &HashMap<u32, Pattern>) -> Option<Vec<u8>> {

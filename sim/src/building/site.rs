@@ -1,7 +1,7 @@
 //! One generated building: its walls, furniture, markers and magnetic field.
 
 use nav_lib::Sighting;
-use nav_lib::geometry::{Point, Pose, Vector, angle_of, left_of};
+use nav_lib::geometry::{Point, Pose, Vector, angle_of, left_of, path_length};
 use nav_lib::random::{Random, chance, stream, uniform};
 use rand::Rng as _;
 
@@ -77,6 +77,21 @@ impl Building {
         Pose::at(self.route[0], angle_of(self.route[1] - self.route[0]))
     }
 
+    /// The same, with its route driven there and back until it is at least this long.
+    pub fn lengthened(mut self, metres: f64) -> Self {
+        let one_way = self.route.len() - 1;
+        while path_length(&self.route) < metres {
+            let back: Vec<Point> = self.route.iter().rev().skip(1).take(one_way).copied().collect();
+            self.route.extend(back);
+        }
+        self
+    }
+
+    /// The same, with its route the other way round.
+    pub(super) fn reversed(&self) -> Self {
+        Self { route: self.route.iter().rev().copied().collect(), ..self.clone() }
+    }
+
     pub(super) fn random(&self, purpose: Stream) -> Random {
         stream(self.seed, purpose as u64)
     }
@@ -133,8 +148,6 @@ fn furnish(room: &Room, route: &[Point], random: &mut Random) -> Vec<Rectangle> 
 
 #[cfg(test)]
 mod tests {
-    use nav_lib::geometry::path_length;
-
     use super::*;
 
     #[test]

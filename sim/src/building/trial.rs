@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use nav_lib::ant::{Foraging, Role, Route, Settings, WeakStretch};
+use nav_lib::ant::{Foraging, Role, Route, WeakStretch};
 
 use super::{Building, Conditions, Detector, Eye, Findings, Kind, Lesson, Repeat, Taught};
 use crate::{Run, drive};
@@ -24,6 +24,8 @@ pub struct Trial {
 pub struct Outcome {
     /// The record of the lesson and the repeat.
     pub run: Run,
+    /// What the second robot was given.
+    pub route: Route,
     /// What the judge saw.
     pub findings: Findings,
 }
@@ -37,31 +39,46 @@ impl Trial {
     ) -> Result<Self, String> {
         conditions.check().map_err(|fault| fault.to_string())?;
         let building = Building::generate(conditions, seed);
-        let mut lesson = Lesson::new(&building, Eye::new(&building, detector.clone(), 1.0));
-        let mut pupil = pupil(&building)?;
-        pupil.start_recording().map_err(|refusal| refusal.to_string())?;
-        let run = drive(&mut lesson, &mut [&mut pupil]);
-        if !run.success {
-            return Err(run.reason);
-        }
-        let (route, weak_stretches) = pupil.review_recording().map_err(|refusal| refusal.to_string())?;
-        let route = Route::from_bytes(&route.to_bytes()).map_err(|fault| fault.to_string())?;
-        Ok(Self { route, weak_stretches, taught: lesson.taught(), building, detector })
+        let (route, weak_stretches, taught) = teach(&building, detector.clone())?;
+        Ok(Self { route, weak_stretches, taught, building, detector })
     }
 
-    /// Has another robot drive the route.
+    /// The route, once the person has also driven the first robot back along it.
+    pub fn both_ways(&self) -> Result<Route, String> {
+        let (back, ..) = teach(&self.building.reversed(), self.detector.clone())?;
+        self.route.with_way_back(&back).map_err(|fault| fault.to_string())
+    }
+
+    /// Has another robot drive the route. If it is to be driven back by scenery, that way is taught first.
     pub fn repeat(&self, kind: Kind) -> Result<Outcome, String> {
         let mut repeat = Repeat::new(&self.building, &self.taught, kind, self.detector.clone());
+        // A follower makes no use of views unless its route has some, and they are slow to render.
+        repeat = if self.route.view_count() > 0 { repeat.with_views() } else { repeat };
         let mut follower = pupil(&self.building)?;
-        follower.follow(self.route.clone(), repeat.journey()).map_err(|refusal| refusal.to_string())?;
+        let is_needed = kind == Kind::Reverse && self.route.is_one_way() && self.route.view_count() > 0;
+        let route = if is_needed { self.both_ways()? } else { self.route.clone() };
+        follower.follow(route.clone(), repeat.journey()).map_err(|refusal| refusal.to_string())?;
         let run = drive(&mut repeat, &mut [&mut follower]);
-        Ok(Outcome { run, findings: repeat.findings() })
+        Ok(Outcome { run, route, findings: repeat.findings() })
     }
 }
 
-/// With the node's own defaults, which is all that a user's robot is told.
+fn teach(
+    building: &Building,
+    detector: Option<Arc<dyn Detector>>,
+) -> Result<(Route, Vec<WeakStretch>, Taught), String> {
+    let mut lesson = Lesson::new(building, Eye::new(building, detector, 1.0).with_views(false));
+    let mut pupil = pupil(building)?;
+    pupil.start_recording().map_err(|refusal| refusal.to_string())?;
+    let run = drive(&mut lesson, &mut [&mut pupil]);
+    if !run.success {
+        return Err(run.reason);
+    }
+    let (route, weak_stretches) = pupil.review_recording().map_err(|refusal| refusal.to_string())?;
+    let route = Route::from_bytes(&route.to_bytes()).map_err(|fault| fault.to_string())?;
+    Ok((route, weak_stretches, lesson.taught()))
+}
+
 fn pupil(building: &Building) -> Result<Foraging, String> {
-    let mut settings = Settings::default();
-    settings.method = building.conditions.method;
-    Foraging::new(Role::Pupil, settings, 0).map_err(|fault| fault.to_string())
+    Foraging::new(Role::Pupil, building.conditions.settings(), 0).map_err(|fault| fault.to_string())
 }

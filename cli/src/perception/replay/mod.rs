@@ -59,6 +59,7 @@ struct View {
     stamp: f64,
     ids: Vec<u32>,
     located: Vec<(Marker, [f64; 2])>,
+    scenery: Option<nav_lib::scenery::View>,
 }
 
 /// The command's JSON.
@@ -195,7 +196,9 @@ impl Pipeline {
             }
             self.motion.see(&view);
             let markers = Input::Markers(view.located.iter().map(|(marker, _)| *marker).collect());
-            self.robot.bridge.take(self.now.max(view.stamp), Some(view.stamp), markers);
+            for input in view.scenery.map(Input::View).into_iter().chain([markers]) {
+                self.robot.bridge.take(self.now.max(view.stamp), Some(view.stamp), input);
+            }
         }
         Ok(())
     }
@@ -218,6 +221,7 @@ fn recorded_view(record: Record) -> Result<View, DecodeError> {
         stamp: record.stamp_of(&header),
         ids: markers.iter().map(|marker| marker.id).collect(),
         located: located.collect(),
+        scenery: None,
     })
 }
 

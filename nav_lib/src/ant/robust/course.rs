@@ -1,12 +1,14 @@
 //! A route as it is driven in one direction.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use crate::Sighting;
 use crate::ant::Settings;
-use crate::ant::route::{Frame, Mark, Trail};
+use crate::ant::route::{Frame, Keyframe, Mark, Scenery, Trail};
 use crate::geometry::frames::{Map, PointIn};
 use crate::geometry::{Polyline, Pose, Vector, unit};
+use crate::scenery::Background;
 
 /// A place in the teacher's frame. A plain `Point` is in the robot's own.
 pub(super) type RoutePoint = PointIn<Map>;
@@ -84,8 +86,14 @@ pub(super) struct Course {
     pub landmarks: Vec<Landmark>,
     /// In the order in which they fall due.
     pub checkpoints: Vec<Checkpoint>,
+    /// What the teacher saw where there were no markers, if it drove this way.
+    pub scenery: Option<Arc<Scenery>>,
+    /// How well those thumbnails fit one another.
+    pub likeness: Background,
     /// False for dead reckoning, which has nothing to check its place by.
     pub has_landmarks: bool,
+    /// Whether the teacher saw any marker, if only at an end.
+    pub has_markers: bool,
     pub frame: Frame,
     reversed: bool,
     settings: Settings,
@@ -95,7 +103,7 @@ pub(super) struct Course {
 
 impl Course {
     pub fn new(trail: &Trail, reversed: bool, settings: &Settings) -> Self {
-        let taught = Polyline::new(trail.path.clone(), false);
+        let (taught, scenery) = (trail.polyline(), trail.scenery.clone().filter(|_| !reversed));
         let (mut landmarks, [home, food]) = landmarks_of(trail, &taught);
         let (path, goal) = if reversed {
             landmarks.iter_mut().for_each(|landmark| landmark.along = taught.length() - landmark.along);
@@ -110,12 +118,20 @@ impl Course {
         let mut counts = HashMap::new();
         landmarks.iter().for_each(|landmark| *counts.entry(landmark.id).or_default() += 1);
 
-        let (has_landmarks, frame) = (!trail.landmarks.is_empty(), trail.frame.clone());
+        let (has_landmarks, frame) = (!trail.landmarks.is_empty() || scenery.is_some(), trail.frame.clone());
         let mut course = Self {
             path,
             goal,
+            has_markers: landmarks.iter().any(Landmark::is_stored),
             landmarks,
             checkpoints: vec![],
+            likeness: scenery.as_ref().map_or(Background::of(&[]), |scenery| {
+                Background::among(
+                    &scenery.decoys().map(|decoy| &decoy.thumbnail).collect::<Vec<_>>(),
+                    &scenery.grid,
+                )
+            }),
+            scenery,
             has_landmarks,
             frame,
             reversed,
@@ -154,6 +170,18 @@ impl Course {
         (before(along - span)..before(along + span)).map(|index| (index, &self.landmarks[index]))
     }
 
+    /// Likewise the keyframes.
+    pub fn keyframes_near(&self, along: f64, span: f64) -> impl Iterator<Item = (usize, &Keyframe)> {
+        let keyframes = self.scenery.as_ref().map_or(&[][..], |scenery| &scenery.keyframes);
+        let before = |limit: f64| keyframes.partition_point(|keyframe| keyframe.along < limit);
+        (before(along - span)..before(along + span)).map(|index| (index, &keyframes[index]))
+    }
+
+    /// Whether it is scenery that the robot goes by, hereabouts.
+    pub fn is_scenic(&self, along: f64) -> bool {
+        self.scenery.is_some() && (!self.has_markers || self.keyframes_near(along, 3.0).next().is_some())
+    }
+
     /// The share of markers hereabouts that have this id.
     pub fn frequency(&self, id: u32) -> f64 {
         f64::from(self.counts.get(&id).copied().unwrap_or(1)) / (self.landmarks.len() as f64 + 10.0)
@@ -185,11 +213,6 @@ impl Course {
     pub fn north(&self, along: f64) -> Option<(f64, f64)> {
         let (waypoint, last) = (self.path.point_before(along), self.path.points.len() - 1);
         self.frame.north(if self.reversed { last - waypoint } else { waypoint })
-    }
-
-    /// Whether there is anything that a search could find.
-    pub fn has_markers(&self) -> bool {
-        self.landmarks.iter().any(Landmark::is_stored)
     }
 
     /// How far along a robot last has `landmark` in view, if it has it for long enough to read it.

@@ -20,6 +20,13 @@ use crate::{Action, Failure, Status};
 const RIVAL: f64 = 0.02;
 const DOUBT: f64 = 0.25;
 const LOST: f64 = 0.95;
+/// A search ends once that has fallen to this.
+const FOUND: f64 = 0.7;
+/// One view proves little, and a metre's drive proves much. So by scenery a slim chance is tried.
+const LOST_BY_SCENERY: f64 = 0.993;
+const FOUND_BY_SCENERY: f64 = 0.96;
+/// Those trials take time, so the robot is this many times as patient.
+const PATIENCE_BY_SCENERY: f64 = 1.4;
 /// Metres between two looks round on the way.
 const LOOK_EVERY: f64 = 1.5;
 /// A look holds for this many metres.
@@ -28,7 +35,8 @@ const SAME_PLACE: f64 = 0.3;
 const MAX_SEARCHES: u32 = 4;
 /// A correction of more metres than this means that the robot has been carried.
 const CARRIED: f64 = 1.2;
-
+/// Scenery proves an arrival only if some of it was recognised within this many metres of the end.
+const UNRECOGNISED_END: f64 = 6.0;
 /// A robot that knows its place to this many metres believes the taught path before a vague echo.
 const EXACT: f64 = 0.1;
 
@@ -69,6 +77,8 @@ pub(super) struct Leg {
     /// The odometer at the last look round.
     looked_at: f64,
     searches: u32,
+    /// The clock when the robot was put down.
+    began: f64,
     /// How far along the robot was when it last had one of the route's landmarks in view.
     confirmed_at: f64,
 }
@@ -76,12 +86,21 @@ pub(super) struct Leg {
 impl Leg {
     pub fn new(course: Course, lane: f64, seeks_goal: bool, around: &Surroundings) -> Self {
         let (track, looked_at) = (Track::new(lane, around), around.odometer() - SAME_PLACE);
-        Self { course, track, seeks_goal, state: State::Track, looked_at, searches: 0, confirmed_at: 0.0 }
+        Self {
+            course,
+            track,
+            seeks_goal,
+            state: State::Track,
+            looked_at,
+            searches: 0,
+            began: 0.0,
+            confirmed_at: 0.0,
+        }
     }
 
     /// The same leg, begun with a look round for the first landmarks.
     pub fn after_a_look(self, around: &Surroundings) -> Self {
-        Self { state: State::LookAround(LookAround::new(around)), ..self }
+        Self { state: State::LookAround(LookAround::new(around)), began: around.clock, ..self }
     }
 
     pub fn progress(&self, locator: &Locator) -> f64 {
@@ -105,10 +124,13 @@ impl Leg {
         for object in around.objects.take_news(around.odometer()) {
             locator.observe(&object, &self.course, around);
         }
-        if around.objects.confirmed().any(|object| locator.landmark_of(object, &self.course).is_some()) {
+        let knows_view = locator.observe_scenery(&self.course, around);
+        if knows_view
+            || around.objects.confirmed().any(|object| locator.landmark_of(object, &self.course).is_some())
+        {
             self.confirmed_at = locator.along();
         }
-        if around.indoors && locator.is_sure() && locator.sigma() < EXACT {
+        if around.indoors && locator.is_sure() && locator.sigma_that_matters(&self.course) < EXACT {
             around.presume_open(&Stretch { course: &self.course, locator, around }.line(-0.3, 1.5));
         }
         if (locator.position() - before).norm() > CARRIED + moved.shift.norm() {
@@ -133,7 +155,8 @@ impl Leg {
         let (goal, tolerance) = (self.goal_in_sight(follower), self.tolerance(follower));
         let (wants_a_look, is_hopeless) = (self.wants_a_look(follower), self.is_hopeless(follower));
         let has_looked = follower.around.odometer() - self.looked_at < SAME_PLACE;
-        let (is_lost, is_found) = (follower.locator.elsewhere_share() > LOST, follower.locator.elsewhere_share() < 0.7);
+        let (lost, found) = if self.course.is_scenic(follower.locator.along()) { (LOST_BY_SCENERY, FOUND_BY_SCENERY) } else { (LOST, FOUND) };
+        let (is_lost, is_found) = (follower.locator.elsewhere_share() > lost, follower.locator.elsewhere_share() < found);
         let is_certain = self.is_certain(follower);
         let look = State::LookAround(LookAround::new(&follower.around));
         let Follower { around, locator, pilot } = follower;
@@ -151,7 +174,7 @@ impl Leg {
             },
             _ if is_hopeless                              => return Break(self.lost(locator)),
             _ if locator.along() - self.confirmed_at > around.settings.max_unconfirmed => return Break(Ending::Failed(Failure::Unconfirmed.because(format!(
-                "no landmark has confirmed the last {:.0} m; put markers there, or raise `max_unconfirmed`", around.settings.max_unconfirmed
+                "no landmark has confirmed the last {:.0} m; put markers or pictures there, or raise `max_unconfirmed`", around.settings.max_unconfirmed
             )))),
             (State::Track, None) if is_lost && has_looked => on(self.search(follower, true)?),
             (State::Track, None) if is_lost || wants_a_look => on(look),
@@ -178,6 +201,11 @@ impl Leg {
         if around.odometer() - self.looked_at < LOOK_EVERY || !self.course.has_landmarks {
             return false;
         }
+        // Scenery shows only ahead, so a look round helps only a robot that may face the wrong way.
+        if self.course.is_scenic(locator.along()) {
+            return locator.elsewhere_share() > FOUND
+                && around.odometer() - self.looked_at > 2.0 * LOOK_EVERY;
+        }
         let (elsewhere, vague) =
             (locator.elsewhere_share(), if around.indoors { 0.25 } else { 0.25 * around.settings.sight });
         let is_promising = || self.course.in_plain_view(locator.position(), locator.along()).next().is_some();
@@ -188,23 +216,32 @@ impl Leg {
     /// A robot that has recognised nothing in all this time is not on the route.
     fn is_hopeless(&self, Follower { around, locator, .. }: &Follower) -> bool {
         around.indoors
-            && around.clock > around.settings.patience
+            && around.clock - self.began
+                > around.settings.patience
+                    * if self.course.is_scenic(locator.along()) { PATIENCE_BY_SCENERY } else { 1.0 }
             && !locator.has_been_on_route()
             && locator.confidence() < 0.5
     }
 
     fn is_certain(&self, Follower { around, locator, .. }: &Follower) -> bool {
-        locator.is_sure() && locator.has_recognised() && locator.sigma() < 0.6 * around.settings.reach
+        let is_stale =
+            self.course.is_scenic(locator.along()) && locator.along() - self.confirmed_at > UNRECOGNISED_END;
+        locator.is_sure()
+            && locator.has_recognised()
+            && locator.sigma() < 0.6 * around.settings.reach
+            && !is_stale
     }
 
-    /// Whether a marker on a wall, in view now, shows that this is the end. A post is driven up to.
+    /// Whether the scenery or a marker on a wall, in view now, shows that this is the end. A post is driven up to.
     fn sees_proof(&self, follower @ Follower { around, locator, .. }: &Follower) -> bool {
         let is_proof = |object: &Object| {
             object.on_wall
                 && around.odometer() - object.seen_at < SAME_PLACE
                 && locator.landmark_of(object, &self.course).is_some()
         };
-        self.is_certain(follower) && around.objects.confirmed().any(is_proof)
+        let knows_view =
+            self.course.is_scenic(locator.along()) && locator.along() - self.confirmed_at < SAME_PLACE;
+        self.is_certain(follower) && (knows_view || around.objects.confirmed().any(is_proof))
     }
 
     /// At the path's end, after a look round that has shown no proof.
@@ -213,9 +250,14 @@ impl Leg {
         let end = (self.course.end(), self.course.path.length());
         let expects_a_marker = self.course.goal.is_stored()
             || (around.indoors && self.course.in_plain_view(end.0, end.1).next().is_some());
+        // One view may fit many places, the end among them.
+        let may_be_elsewhere =
+            self.course.is_scenic(end.1) && !(locator.is_sure() && locator.has_recognised());
         match (expects_a_marker, is_certain) {
             (false, true) => Break(Ending::Arrived),
-            (false, false) if locator.elsewhere_share() < 0.5 => Break(self.unconfirmed(locator)),
+            (false, false) if locator.elsewhere_share() < 0.5 && !may_be_elsewhere => {
+                Break(self.unconfirmed(locator))
+            }
             // Among walls, the robot may as well have been carried.
             _ if self.course.has_landmarks && (around.indoors || !is_certain) => {
                 (0..3).for_each(|_| locator.penalise_best());
@@ -287,7 +329,7 @@ impl Leg {
         lost: bool,
     ) -> ControlFlow<Ending, State> {
         self.searches += 1;
-        if self.searches > MAX_SEARCHES || !self.course.has_markers() {
+        if self.searches > MAX_SEARCHES || !(self.course.has_markers || self.course.scenery.is_some()) {
             return Break(self.lost(locator));
         }
         let radius = 3.0 * locator.sigma() + if lost { 4.0 } else { 0.0 };
@@ -297,18 +339,20 @@ impl Leg {
     fn lost(&self, locator: &Locator) -> Ending {
         let (along, length) = (locator.along(), self.course.path.length());
         Ending::Failed(match locator.has_been_on_route() {
-            true => Failure::Lost.because(format!("lost about {along:.0} m into the {length:.0} m route, and a search did not find it again; check its markers")),
-            false => Failure::NotOnRoute.because("lost: nothing here is recognised; put the robot on the route, in sight of a marker that it was taught"),
+            true => Failure::Lost.because(format!("lost about {along:.0} m into the {length:.0} m route, and a search did not find it again; check what has changed there")),
+            false => Failure::NotOnRoute.because("lost: nothing here is recognised; put the robot on the route, in sight of what it was taught by"),
         })
     }
 
     fn unconfirmed(&self, locator: &Locator) -> Ending {
-        let cause =
-            if self.course.has_markers() { "no marker confirms the end" } else { "the route has no markers" };
-        let reason = format!(
-            "{cause}, so its end is known only to {:.1} m; teach it past some",
-            2.0 * locator.sigma()
-        );
+        let (cause, remedy) = match self.course.has_markers {
+            _ if self.course.is_scenic(locator.along()) => {
+                ("the scenery at the route's end is not recognised", "teach it again")
+            }
+            true => ("no marker confirms the end", "teach it past some"),
+            false => ("the route has no markers", "teach it past some"),
+        };
+        let reason = format!("{cause}, so its end is known only to {:.1} m; {remedy}", 2.0 * locator.sigma());
         Ending::Failed(Failure::Unconfirmed.because(reason))
     }
 

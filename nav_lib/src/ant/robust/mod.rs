@@ -1,4 +1,4 @@
-//! The robust method: a path and landmarks in the teacher's dead-reckoned frame, followed by a
+//! The robust method: a path, landmarks and scenery in the teacher's dead-reckoned frame, followed by a
 //! robot that keeps several hypotheses of where it is on them.
 //!
 //! | Folder or file | Holds |
@@ -7,7 +7,7 @@
 //! | `leg.rs`, `track.rs`, `look_around.rs`, `move_to.rs`, `sweep.rs`, `choose.rs`, `pilot.rs` | The bottom level |
 //! | `surroundings/` | What the robot knows of the few metres around it |
 //! | `passage.rs`, `detour.rs` | The way round what stands on the path |
-//! | `record/` | From a drive to a route of 240 bytes |
+//! | `record/` | From a drive to a route: its path, its markers and its scenery |
 //! | `course.rs`, `locator/` | The route as it is driven, and where the robot is on it |
 
 mod choose;

@@ -10,7 +10,7 @@ use crate::ant::Settings;
 use crate::ant::automaton::Step::{self, Act, Done};
 use crate::ant::automaton::{Errand, Journey};
 use crate::ant::route::Trail;
-use crate::geometry::{Point, Pose, Vector, angle_of, rotate, unit};
+use crate::geometry::{Point, Pose, Vector, angle_of, rotate, unit, wrap_angle};
 use crate::random::{Random, stream, uniform};
 use crate::{Action, Failure, Senses, Status};
 
@@ -38,8 +38,10 @@ pub(in crate::ant) struct RepeatPath {
 impl RepeatPath {
     pub fn new(trail: &Trail, journey: Journey, settings: Settings, seed: u64) -> Self {
         let mut around = Surroundings::new(settings);
+        around =
+            if trail.scenery.is_some() || trail.way_back.is_some() { around.timing_views() } else { around };
         around.indoors = trail.frame.is_on_walls();
-        let locator = Locator::put_down(&Course::new(trail, journey == Journey::Reverse, &settings), &around);
+        let locator = Locator::put_down(&course(trail, journey == Journey::Reverse, &settings), &around);
         let follower = Follower { around, locator, pilot: Pilot::new(stream(seed, 2)) };
         Self {
             trail: trail.clone(),
@@ -112,11 +114,16 @@ impl RepeatPath {
         // Two lanes with a robot's width between them.
         let lane = if self.journey == Journey::Shuttle { around.settings.robot_length + 0.05 } else { 0.0 };
         let seeks_goal = !matches!(self.journey, Journey::Patrol { .. });
-        Leg::new(Course::new(&self.trail, reversed, &around.settings), lane, seeks_goal, around)
+        Leg::new(course(&self.trail, reversed, &around.settings), lane, seeks_goal, around)
     }
 
     fn gap(&self) -> Vector {
         self.trail.path[self.trail.path.len() - 1].coords
+    }
+
+    /// Whether the journey ever goes from the end to the start.
+    pub fn goes_back(&self) -> bool {
+        self.journey != Journey::Forward && !self.is_loop()
     }
 
     fn is_loop(&self) -> bool {
@@ -126,6 +133,10 @@ impl RepeatPath {
     }
 
     fn turn_round(&mut self, reversed: bool) -> Leg {
+        // A way back has a frame of its own, in which the robot must find itself afresh.
+        if self.trail.way_back.is_some() && !self.is_loop() {
+            return self.first_leg(reversed);
+        }
         self.follower.locator.restart(Vector::zeros());
         self.follower.around.objects.offer_again();
         self.leg(reversed)
@@ -146,11 +157,12 @@ impl RepeatPath {
     /// Somewhere behind home, out of the way of those who are still at work.
     fn park(&mut self) -> State {
         let Follower { around, locator, .. } = &self.follower;
-        let outwards = angle_of(Course::new(&self.trail, false, &around.settings).path.at(1.5).coords);
+        let back = course(&self.trail, true, &around.settings);
+        let outwards = angle_of(back.at(back.path.length() - 1.5) - back.end());
         let (direction, distance) =
             (outwards + uniform(&mut self.random, 1.4, 4.9), uniform(&mut self.random, 1.8, 3.2));
         State::Park {
-            at: locator.to_own(Point::from(unit(direction) * distance).into(), around.position()),
+            at: locator.to_own(back.end() + unit(direction) * distance, around.position()),
             until: around.clock + 40.0,
         }
     }
@@ -159,6 +171,13 @@ impl RepeatPath {
         if let State::Out(leg) | State::Back(leg) = &mut self.state {
             leg.locate(&mut self.follower, &moved);
         }
+    }
+}
+
+fn course(trail: &Trail, reversed: bool, settings: &Settings) -> Course {
+    match &trail.way_back {
+        Some(back) if reversed => Course::new(back, false, settings),
+        _ => Course::new(trail, reversed, settings),
     }
 }
 
@@ -191,8 +210,17 @@ impl Errand<()> for RepeatPath {
     }
 
     fn pose_on_route(&self) -> Option<Pose> {
-        let is_on_route = !matches!(self.state, State::Park { .. });
-        is_on_route.then(|| self.follower.locator.pose(self.follower.around.pose()))
+        let pose = self.follower.locator.pose(self.follower.around.pose());
+        match (&self.state, &self.trail.way_back) {
+            (State::Park { .. }, _) => None,
+            // The way back runs from the end to the start, which is all that ties the two frames.
+            (State::Back(leg), Some(_)) => {
+                let frame =
+                    Pose::at(self.gap().into(), angle_of(-self.gap()) - angle_of(leg.course.end().0.coords));
+                Some(Pose::at(frame.to_world(pose.position()), wrap_angle(frame.yaw + pose.yaw)))
+            }
+            _ => Some(pose),
+        }
     }
 
     fn laps(&self) -> u32 {

@@ -132,7 +132,12 @@ impl Track {
         }
         let (at, stop) = (own(aim.min(length)), aim >= length);
         let within = if stop && is_taken(at) { 0.7 * around.settings.reach } else { 0.0 };
-        Target { at, within, stop, wary: around.indoors && (!locator.is_sure() || locator.sigma() > VAGUE) }
+        Target {
+            at,
+            within,
+            stop,
+            wary: around.indoors && (!locator.is_sure() || locator.sigma_that_matters(course) > VAGUE),
+        }
     }
 }
 

@@ -4,10 +4,12 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::{Content, Frame, Route, Trail};
+use super::{Content, Frame, Keyframe, Route, Scenery, Trail};
 use crate::ant::Method;
 use crate::ant::paper::{Scene, Sign};
 use crate::geometry::{angle_of, path_length};
+
+const LINE_WIDTH: usize = 80;
 
 impl fmt::Display for Route {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -74,10 +76,47 @@ fn explain_trail(out: &mut fmt::Formatter<'_>, trail: &Trail) -> fmt::Result {
             )?;
         }
     }
-    trail
-        .goal
-        .iter()
-        .try_for_each(|goal| writeln!(out, "{:26}the food at ({:.2}, {:.2})", "", goal.at.x, goal.at.y))
+    if let Some(goal) = &trail.goal {
+        writeln!(out, "{:26}the food at ({:.2}, {:.2})", "", goal.at.x, goal.at.y)?;
+    }
+    trail.scenery.iter().try_for_each(|scenery| draw_scenery(out, scenery))?;
+    match &trail.way_back {
+        Some(back) => {
+            writeln!(out, "\nThe way back was taught by itself.").and_then(|()| explain_trail(out, back))
+        }
+        None if trail.is_by_scenery_alone() => {
+            writeln!(out, "It goes by scenery alone, and so only this way.")
+        }
+        None => Ok(()),
+    }
+}
+
+/// Side by side, with two rows of cells to a line.
+fn draw_scenery(out: &mut fmt::Formatter<'_>, Scenery { grid, keyframes }: &Scenery) -> fmt::Result {
+    let (count, degrees, width) = (keyframes.len(), grid.field.width.to_degrees(), grid.columns.max(8));
+    writeln!(
+        out,
+        "It has {count} views of {} × {} cells, each {degrees:.0}° wide. The bright cells are drawn.",
+        grid.columns, grid.rows
+    )?;
+    for keyframes in keyframes.chunks((LINE_WIDTH / (width + 2)).max(1)) {
+        let labels: Vec<String> = keyframes
+            .iter()
+            .map(|keyframe| format!("{:─<width$}", format!("{:.1} m", keyframe.along)))
+            .collect();
+        writeln!(out, "┌{}┐", labels.join("┐┌"))?;
+        for row in (0..grid.rows).step_by(2) {
+            for Keyframe { thumbnail, .. } in keyframes {
+                let half = |column, below| usize::from(thumbnail.is_bright(column, row + below)) << below;
+                let cells: String = (0..width)
+                    .map(|column| [' ', '▀', '▄', '█'][half(column, 0) | half(column, 1)])
+                    .collect();
+                write!(out, "│{cells}│")?;
+            }
+            writeln!(out)?;
+        }
+    }
+    Ok(())
 }
 
 fn explain_scene(out: &mut fmt::Formatter<'_>, number: usize, scene: &Scene) -> fmt::Result {

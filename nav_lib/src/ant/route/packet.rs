@@ -10,13 +10,15 @@ use crc::{CRC_16_IBM_3740, CRC_32_ISO_HDLC, Crc};
 use super::{MAX_PACKET_BYTES, Route, RouteError};
 
 const MAGIC: u8 = b'R';
-const NEWEST_VERSION: u8 = 2;
+const NEWEST_VERSION: u8 = 3;
 const HEADER_BYTES: usize = 7;
 const CHECKSUM_BYTES: usize = 4;
 /// How much of a body one packet carries.
 pub(in crate::ant) const BODY_BYTES: usize = MAX_PACKET_BYTES - HEADER_BYTES - CHECKSUM_BYTES;
-/// The most packets in one route: several kilometres.
-pub(in crate::ant) const MAX_PARTS: usize = 64;
+/// The most packets in one route: 1.9 km of scenery.
+pub(in crate::ant) const MAX_PARTS: usize = 255;
+/// The same in the first two versions, which is several kilometres of markers.
+pub(in crate::ant) const MAX_PLAIN_PARTS: usize = 64;
 /// How many routes may be half heard at once.
 const MAX_UNFINISHED: usize = 8;
 
@@ -30,6 +32,10 @@ struct Part<'a> {
     index: usize,
     count: usize,
     body: &'a [u8],
+}
+
+pub(super) fn most_parts(version: u8) -> usize {
+    if version < 3 { MAX_PLAIN_PARTS } else { MAX_PARTS }
 }
 
 pub(super) fn split(body: &[u8], version: u8) -> Vec<Vec<u8>> {
@@ -77,7 +83,7 @@ fn open(bytes: &[u8]) -> Result<(Part<'_>, &[u8]), RouteError> {
     }
     match *sealed {
         [_, 1..=NEWEST_VERSION, _, index, count, tag_high, tag_low, ref body @ ..]
-            if index < count && usize::from(count) <= MAX_PARTS =>
+            if index < count && usize::from(count) <= most_parts(version) =>
         {
             Ok((
                 Part {

@@ -13,8 +13,7 @@ fn zigzag(waypoints: u32) -> Route {
         facing: None,
         waypoint: path.len() - 1,
     };
-    let content =
-        Content::Trail(Trail { unit: 50, path, landmarks, goal: Some(goal), frame: Frame::Compass });
+    let content = Content::Trail(Trail::new(50, path, landmarks, Some(goal), Frame::Compass));
     let route = Route::new(&content).unwrap();
     assert_eq!(route.content, content);
     route
@@ -35,7 +34,7 @@ fn corridor(norths: Vec<f64>) -> Route {
         mark(Point::new(5.0, 0.0), Some(178.0), 2),
     ];
     let frame = Frame::Own { on_walls: true, norths, compass_sigma: 0.0 };
-    Route::new(&Content::Trail(Trail { unit: 25, path, landmarks, goal: None, frame })).unwrap()
+    Route::new(&Content::Trail(Trail::new(25, path, landmarks, None, frame))).unwrap()
 }
 
 #[test]
@@ -80,9 +79,9 @@ fn every_cut_is_named_as_one() {
 
 #[test]
 fn a_sound_packet_of_a_later_version_is_named_as_newer() {
-    let mut packet = vec![b'R', 3, 8, 0xAB];
+    let mut packet = vec![b'R', 4, 8, 0xAB];
     packet.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&packet).to_be_bytes());
-    assert_eq!(Route::from_bytes(&packet), Err(RouteError::Newer(3)));
+    assert_eq!(Route::from_bytes(&packet), Err(RouteError::Newer(4)));
 }
 
 #[test]
@@ -101,6 +100,8 @@ fn parts_are_joined_through_loss_repeats_disorder_and_other_routes() {
 #[test]
 fn an_endless_route_is_refused() {
     let trail = Trail {
+        scenery: None,
+        way_back: None,
         unit: 50,
         path: vec![Point::origin(); 8000],
         landmarks: vec![],

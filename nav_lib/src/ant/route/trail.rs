@@ -1,10 +1,12 @@
 //! A route of the robust method: a path, and landmarks beside it.
 
+use std::sync::Arc;
+
 use serde::ser::{Serialize, SerializeMap as _, Serializer};
 
-use super::RouteError;
 use super::bits::Writer;
-use crate::geometry::{Point, Vector, rotate, wrap_angle};
+use super::{Keyframe, RouteError, Scenery};
+use crate::geometry::{Point, Polyline, Vector, rotate, wrap_angle};
 
 /// An object that the teacher saw.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -59,6 +61,10 @@ pub(in crate::ant) struct Trail {
     /// The food at the end, stored from the last waypoint.
     pub goal: Option<Mark>,
     pub frame: Frame,
+    /// What the teacher saw where there were no markers.
+    pub scenery: Option<Arc<Scenery>>,
+    /// From the end to the start, as a second lesson had it. It has none of its own.
+    pub way_back: Option<Arc<Trail>>,
 }
 
 /// One record of a trail's body. Its offset is in units, from the last waypoint.
@@ -72,7 +78,21 @@ impl Trail {
     pub const MAX_OFFSET: f64 = 6.35;
     const USUAL_UNIT: u8 = 50;
 
-    /// The size of its body.
+    /// One with no scenery and no way back.
+    pub fn new(unit: u8, path: Vec<Point>, landmarks: Vec<Mark>, goal: Option<Mark>, frame: Frame) -> Self {
+        Self { unit, path, landmarks, goal, frame, scenery: None, way_back: None }
+    }
+
+    /// A camera that faces the other way has nothing to go by on such a trail.
+    pub fn is_by_scenery_alone(&self) -> bool {
+        self.scenery.is_some() && self.landmarks.is_empty()
+    }
+
+    pub fn polyline(&self) -> Polyline {
+        Polyline::new(self.path.clone(), false)
+    }
+
+    /// The size of its body, without scenery or a way back.
     pub fn bits(&self) -> usize {
         let mut body = Writer::default();
         super::write_trail(self, &mut body);
@@ -99,7 +119,7 @@ impl Trail {
         let (landmarks, goal) =
             (self.landmarks.iter().filter_map(moved).collect(), self.goal.as_ref().and_then(moved));
         let path = path.into_iter().map(on_grid).collect();
-        let trail = Self { unit: Self::USUAL_UNIT, path, landmarks, goal, frame: Frame::Compass };
+        let trail = Self::new(Self::USUAL_UNIT, path, landmarks, goal, Frame::Compass);
         let fits = |(Record::Waypoint { offset } | Record::Landmark { offset, .. }): &Record| {
             offset.iter().all(|units| units.abs() <= 127)
         };
@@ -153,7 +173,7 @@ impl Trail {
         match path.len() {
             1 => Err(RouteError::Malformed("it has no waypoints")),
             _ if has_goal && goal.is_none() => Err(RouteError::Malformed("its goal is not at its end")),
-            _ => Ok(Self { unit, path, landmarks, goal, frame }),
+            _ => Ok(Self::new(unit, path, landmarks, goal, frame)),
         }
     }
 }
@@ -186,6 +206,29 @@ impl Serialize for Trail {
         if let Frame::Own { norths, .. } = &self.frame {
             trail.serialize_entry("norths", norths)?;
         }
+        self.scenery.iter().try_for_each(|scenery| trail.serialize_entry("scenery", &**scenery))?;
+        self.way_back.iter().try_for_each(|back| trail.serialize_entry("way_back", &**back))?;
         trail.end()
+    }
+}
+
+impl Serialize for Scenery {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        #[derive(serde::Serialize)]
+        struct Shown {
+            along: f64,
+            pose: [f64; 3],
+            rows: Vec<String>,
+        }
+        let shown = |Keyframe { along, pose, thumbnail, .. }: &Keyframe| {
+            let cell = |column, row| if thumbnail.is_bright(column, row) { '#' } else { '.' };
+            let rows = (0..self.grid.rows)
+                .map(|row| (0..self.grid.columns).map(|column| cell(column, row)).collect());
+            Shown { along: *along, pose: [pose.x, pose.y, pose.yaw], rows: rows.collect() }
+        };
+        let mut scenery = out.serialize_map(None)?;
+        scenery.serialize_entry("field", &[self.grid.field.width, self.grid.field.height])?;
+        scenery.serialize_entry("views", &self.keyframes.iter().map(shown).collect::<Vec<_>>())?;
+        scenery.end()
     }
 }

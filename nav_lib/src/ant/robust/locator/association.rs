@@ -58,7 +58,7 @@ impl Association<'_> {
         let at = parent.position() + parent.to_route(self.object.at - self.here);
         let facing = self.object.facing().map(|(facing, _)| facing + parent.angle());
         match parent.stranger {
-            _ if !self.course.has_landmarks => 1.0,
+            _ if !self.course.has_landmarks || self.course.is_scenic(parent.along) => 1.0,
             // Home's marker is seldom anywhere but behind the start.
             _ if self.object.on_wall && self.object.id == Sighting::HOME => STRANGER_IN_VIEW,
             // The objects of one landmark are moved together.

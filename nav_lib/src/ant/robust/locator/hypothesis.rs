@@ -3,8 +3,11 @@
 
 use std::f64::consts::{PI, TAU};
 
+use nalgebra::{Matrix3, SMatrix};
+
 use super::super::course::{Course, Landmark, Origin, RoutePoint};
 use super::super::surroundings::{Moved, Object, Rescale, Surroundings, off_square};
+use super::tally::Tally;
 use crate::ant::route::Frame;
 use crate::estimation::{Fit, Gaussian};
 use crate::geometry::{Point, Vector, left_of, rotate, wrap_angle};
@@ -72,6 +75,7 @@ pub(super) struct Hypothesis {
     pub pairings: Vec<Pairing>,
     /// The last object that it took for none of the route's, in the robot's own frame.
     pub stranger: Option<Point>,
+    pub scenery: Tally,
     next_checkpoint: usize,
     belief: Gaussian<6>,
 }
@@ -96,6 +100,7 @@ impl Hypothesis {
             bent: false,
             pairings: vec![],
             stranger: None,
+            scenery: Tally::default(),
             next_checkpoint: course.checkpoints.partition_point(|checkpoint| checkpoint.due < along + 1.2),
             belief,
         };
@@ -134,6 +139,17 @@ impl Hypothesis {
         self.belief.variance(X).max(self.belief.variance(Y))
     }
 
+    /// Of its position ahead, its position to the left and its angle, for one who faces this way.
+    pub fn pose_covariance(&self, yaw: f64) -> Matrix3<f64> {
+        pose_rows(yaw) * self.belief.covariance * pose_rows(yaw).transpose()
+    }
+
+    /// Takes what a view has made of those three.
+    pub fn revise_pose(&mut self, yaw: f64, prior: &Gaussian<3>, posterior: &Gaussian<3>) {
+        self.belief.revise(&pose_rows(yaw), prior, posterior);
+        self.belief.mean[SCALE] = self.belief.mean[SCALE].clamp(0.4, 2.5);
+    }
+
     /// An offset in the follower's frame, in the teacher's.
     pub fn to_route(&self, offset: Vector) -> Vector {
         rotate(offset, self.angle()) * self.belief.mean[SCALE]
@@ -161,6 +177,12 @@ impl Hypothesis {
             && wrap_angle(self.angle() - other.angle()).abs() < 0.3
     }
 
+    /// Whether a slip or a knock could turn the one into the other.
+    pub fn is_near(&self, other: &Self) -> bool {
+        (self.position() - other.position()).norm() < 1.2
+            && wrap_angle(self.angle() - other.angle()).abs() < 0.4
+    }
+
     pub fn predict(&mut self, moved: &Moved, course: &Course, around: &Surroundings) {
         let (shift, metres) = (self.to_route(moved.shift), moved.shift.norm());
         let (scale, belief) = (self.belief.mean[SCALE], &mut self.belief);
@@ -186,7 +208,9 @@ impl Hypothesis {
             _ => 0.025,
         };
         let veer = if course.frame == Frame::Compass { 0.0003 } else { 0.001 };
-        let turning = (0.6 * drift).powi(2) * moved.turn.abs();
+        // Markers teach a robot how far it truly turns, and scenery does not.
+        let by_turn = if course.is_scenic(self.along) { 1.5 } else { 0.6 };
+        let turning = (by_turn * drift).powi(2) * moved.turn.abs();
         for (state, sigma) in [(X, slip), (Y, slip), (ANGLE, drift), (SCALE, slip / 5.0), (VEER, veer)] {
             belief.add_noise(
                 &[(state, 1.0)],
@@ -300,4 +324,10 @@ impl Hypothesis {
         let fit = squared.belief.update(&[(ANGLE, 1.0)], off_square(facing - seen - self.angle()), noise);
         Some((squared, (-fit.mahalanobis_squared / 2.0).exp()))
     }
+}
+
+fn pose_rows(yaw: f64) -> SMatrix<f64, 3, 6> {
+    let (mut rows, (sin, cos)) = (SMatrix::zeros(), yaw.sin_cos());
+    [rows[(0, X)], rows[(0, Y)], rows[(1, X)], rows[(1, Y)], rows[(2, ANGLE)]] = [cos, sin, -sin, cos, 1.0];
+    rows
 }

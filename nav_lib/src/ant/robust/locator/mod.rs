@@ -7,7 +7,10 @@
 
 mod association;
 mod hypothesis;
+mod recognition;
 mod relocalise;
+mod scenery;
+mod tally;
 
 use std::f64::consts::TAU;
 
@@ -19,6 +22,7 @@ use association::Association;
 pub(super) use hypothesis::Uncertainty;
 use hypothesis::{Hypothesis, MISSED};
 use relocalise::{Relocaliser, compass_angle};
+use scenery::{Lookout, VIEWS_NEEDED};
 
 const MAX_HYPOTHESES: usize = 40;
 /// A hypothesis is dropped at this share of the best one's weight.
@@ -57,6 +61,7 @@ pub(super) struct Locator {
     recognised: bool,
     /// The odometer when the compass was last weighed.
     compass_at: f64,
+    lookout: Lookout,
 }
 
 impl Locator {
@@ -102,6 +107,7 @@ impl Locator {
             last_place: None,
             recognised: false,
             compass_at: around.odometer(),
+            lookout: Lookout::default(),
         };
         locator.keep_likeliest(all);
         locator
@@ -111,7 +117,14 @@ impl Locator {
     pub fn of_scout(course: &Course, angle: f64, position: RoutePoint) -> Self {
         let uncertainty = Uncertainty { position: 0.1, angle: 0.03, scale: 0.04 };
         let hypotheses = vec![Hypothesis::new(course, position, angle, 0.0, uncertainty)];
-        Self { hypotheses, elsewhere: 0.0, last_place: Some(0.0), recognised: true, compass_at: 0.0 }
+        Self {
+            hypotheses,
+            elsewhere: 0.0,
+            last_place: Some(0.0),
+            recognised: true,
+            compass_at: 0.0,
+            lookout: Lookout::default(),
+        }
     }
 
     pub fn predict(&mut self, moved: &Moved, course: &Course, around: &Surroundings) {
@@ -142,7 +155,16 @@ impl Locator {
         if self.is_sure() {
             // A route with few landmarks cannot be asked for many.
             let needed = if self.best().relocalised { usize::MAX } else { course.checkpoints.len() / 2 };
-            self.recognised |= self.best().matches as usize >= needed.min(MATCHES_NEEDED as usize);
+            let by_markers = self.best().matches as usize >= needed.min(MATCHES_NEEDED as usize);
+            self.recognised |= match &course.scenery {
+                None => by_markers,
+                Some(scenery) => {
+                    // Likewise a short route, of a robot that has driven all of it.
+                    let share = if self.best().relocalised { 1 } else { 3 };
+                    let needed = (scenery.keyframes.len() as u32 / share).clamp(1, VIEWS_NEEDED);
+                    self.best().scenery.recognised >= needed || (by_markers && self.best().matches > 0)
+                }
+            };
             self.last_place = Some(self.along());
         }
     }
@@ -252,7 +274,10 @@ impl Locator {
 
     /// Whether enough landmarks have been found to tell this place from one that only looks like it.
     pub fn has_recognised(&self) -> bool {
-        self.recognised && (!self.best().relocalised || self.best().matches >= 2)
+        self.recognised
+            && (!self.best().relocalised
+                || self.best().matches >= 2
+                || self.best().scenery.recognised >= VIEWS_NEEDED)
     }
 
     /// Whether that has been so at any time on this journey.

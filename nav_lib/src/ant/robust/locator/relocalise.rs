@@ -7,10 +7,11 @@ use std::f64::consts::TAU;
 use super::super::course::{Course, Landmark};
 use super::super::surroundings::{Object, Surroundings};
 use super::hypothesis::{CHANCE_PER_AREA, CHANCE_PER_RADIAN, COMPASSES_DIFFER, Hypothesis, Uncertainty};
+use super::recognition::Recogniser;
 use crate::geometry::{angle_of, rotate, wrap_angle};
 
 /// A robot that is carried is mostly put down within this many metres along the route.
-const CARRIED_WITHIN: f64 = 5.0;
+pub(super) const CARRIED_WITHIN: f64 = 5.0;
 /// The standard deviation of the distance from the path at which a robot is put down.
 const ASIDE: f64 = 0.35;
 /// Two objects give a heading if they are between these many metres apart.
@@ -30,10 +31,7 @@ pub(super) struct Relocaliser<'a> {
 impl Relocaliser<'_> {
     /// Each hypothesis's weight is its odds against that of being anywhere at all.
     pub fn hypotheses(&self, object: &Object) -> Vec<Hypothesis> {
-        let (along, span) = match self.last_place {
-            Some(along) if !self.everywhere => (along, CARRIED_WITHIN + object.range),
-            _ => (0.0, f64::INFINITY),
-        };
+        let (along, span) = self.stretch(object.range);
         let mut found = vec![];
         for first in with_id(self.course, object, along, span) {
             let rarity = 1.0 / self.course.frequency(object.id);
@@ -61,6 +59,20 @@ impl Relocaliser<'_> {
             }
         }
         found
+    }
+
+    /// Likewise, going by a view.
+    pub fn hypotheses_by(&self, recogniser: &Recogniser) -> Vec<Hypothesis> {
+        let (along, span) = self.stretch(0.0);
+        recogniser.suggest(along, span, |along, angle| self.prior_on_path(along, angle))
+    }
+
+    /// The middle and the half-length of what is to be searched for something that is `range` away.
+    fn stretch(&self, range: f64) -> (f64, f64) {
+        match self.last_place {
+            Some(along) if !self.everywhere => (along, CARRIED_WITHIN + range),
+            _ => (0.0, f64::INFINITY),
+        }
     }
 
     /// The object that was last seen of those far enough from `object`.
@@ -92,7 +104,11 @@ impl Relocaliser<'_> {
     /// The density of robots that are put down so, to the square metre and the radian. Half of
     /// those that are not where they were thought to be are taken to be on the route.
     fn prior(&self, along: f64, aside: f64, angle: f64) -> f64 {
-        let normal = |error: f64, sigma: f64| (-(error / sigma).powi(2) / 2.0).exp() / (TAU.sqrt() * sigma);
+        self.prior_on_path(along, angle) * (0.9 * normal(aside, ASIDE) + 0.1 * normal(aside, 3.0 * ASIDE))
+    }
+
+    /// The same to the metre of path and the radian.
+    fn prior_on_path(&self, along: f64, angle: f64) -> f64 {
         let is_near = self.last_place.is_some_and(|last| (along - last).abs() < CARRIED_WITHIN);
         let anywhere = 0.5 / self.course.path.length().max(2.0 * CARRIED_WITHIN);
         let by_place = anywhere + if is_near { 0.4 / CARRIED_WITHIN } else { 0.0 };
@@ -101,8 +117,12 @@ impl Relocaliser<'_> {
             let fooled = 4.0 * sigma.min(0.4).powi(4) + 0.01;
             (1.0 - fooled) * normal(wrap_angle(angle - hint), sigma) + fooled / TAU
         });
-        by_place * (0.9 * normal(aside, ASIDE) + 0.1 * normal(aside, 3.0 * ASIDE)) * by_compass
+        by_place * by_compass
     }
+}
+
+fn normal(error: f64, sigma: f64) -> f64 {
+    (-(error / sigma).powi(2) / 2.0).exp() / (TAU.sqrt() * sigma)
 }
 
 fn with_id<'a>(

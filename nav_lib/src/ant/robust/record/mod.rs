@@ -1,16 +1,20 @@
 //! From a drive to a route: what is remembered on the way, and what is made of it at the end.
 
+mod album;
 mod drive;
 mod floor;
 mod pack;
 mod review;
 mod shorten;
 
+use std::sync::Arc;
+
 use super::surroundings::{Object, Surroundings, off_square};
-use crate::ant::route::{Content, Frame, Route, RouteError};
+use crate::ant::route::{BODY_BYTES, Content, Frame, MAX_PACKET_BYTES, MAX_PARTS, Route, RouteError, Trail};
 use crate::ant::{Method, WeakStretch};
 use crate::geometry::{Point, rotate};
 use crate::{Senses, Sighting};
+pub(super) use album::Album;
 use drive::{Drive, Place};
 pub(super) use floor::Floor;
 use pack::Candidate;
@@ -28,11 +32,16 @@ const TRUE_COMPASS: f64 = 0.2;
 /// With no compass to hold its frame, a scout cuts off no more than this many metres at a time.
 const LONGEST_BLIND_CUT: f64 = 20.0;
 
+/// However short a route, its scenery may take this many bytes.
+const LEAST_SCENERY: f64 = 60.0;
+
 /// All that the teacher or scout keeps of its drive.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Memory {
     places: Vec<Place>,
     objects: Vec<Object>,
+    /// A scout keeps none, since it does not drive the route that it makes.
+    pub album: Album,
 }
 
 impl Memory {
@@ -45,6 +54,10 @@ impl Memory {
             );
             self.objects.extend(around.objects.take_retired());
         }
+    }
+
+    pub fn has_only_scenery(&self, around: &Surroundings) -> bool {
+        self.all_objects(around).next().is_none() && self.album.shows_anything(around)
     }
 
     /// The path as it was driven.
@@ -74,9 +87,30 @@ impl Memory {
             .any(|near| near.id == Sighting::FOOD && (near.at - path.end()).norm() < GOAL_WITHIN);
         let beyond = around.objects.confirmed().filter(is_faced).map(|food| food.at - around.position());
         let beyond = beyond.min_by(|a, b| a.norm().total_cmp(&b.norm())).filter(|_| !is_at_food);
-        let weak = review::weak_stretches(&drive, &candidates);
-        let (route, _) = finish(&drive, candidates, path.end() + beyond.unwrap_or_default(), around)?;
-        Ok((route, weak))
+        let seen = candidates.clone();
+        let (mut trail, angle) = finish(&drive, candidates, path.end() + beyond.unwrap_or_default(), around);
+        let scenic = self.add_scenery(&mut trail, &drive, &seen, around, angle);
+        Ok((route_of(trail)?, review::weak_stretches(&drive, &seen, &scenic)))
+    }
+
+    /// Stores views where `markers` are lacking. Gives the metres along the drive that have something to see.
+    fn add_scenery(
+        &self,
+        trail: &mut Trail,
+        drive: &Drive,
+        markers: &[Candidate],
+        around: &Surroundings,
+        angle: f64,
+    ) -> Vec<f64> {
+        let unmarked = review::unmarked(drive, markers);
+        let is_wanted =
+            |along: f64| unmarked.iter().any(|gap| (gap.start..gap.end + SPACING).contains(&along));
+        let Some(views) = self.album.candidates(drive, around, angle, is_wanted) else { return vec![] };
+        let metres: f64 = unmarked.iter().map(|gap| gap.end - gap.start).sum();
+        let bytes =
+            bytes_for_scenery(trail, metres / drive.path.length(), metres * around.settings.scenery_bytes);
+        trail.scenery = views.pick(drive, &trail.polyline(), bytes).map(Arc::new);
+        views.places().filter(|_| trail.scenery.is_some()).collect()
     }
 
     /// The path with its loops and corners cut, ending at the food that stands at `food`; and the
@@ -118,7 +152,8 @@ impl Memory {
             )
         });
         let candidates = placed.filter(|candidate| candidate.aside < around.settings.sight).collect();
-        finish(&drive, candidates, food, around)
+        let (trail, angle) = finish(&drive, candidates, food, around);
+        Ok((route_of(trail)?, angle))
     }
 
     fn driven(&self, around: &Surroundings) -> Vec<Place> {
@@ -138,12 +173,7 @@ fn place(around: &Surroundings) -> Place {
 
 /// The goal is the food nearest to `end`, if there is any near it. The angle is from the drive's
 /// frame to the route's.
-fn finish(
-    drive: &Drive,
-    mut candidates: Vec<Candidate>,
-    end: Point,
-    around: &Surroundings,
-) -> Result<(Route, f64), String> {
+fn finish(drive: &Drive, mut candidates: Vec<Candidate>, end: Point, around: &Surroundings) -> (Trail, f64) {
     pack::merge_twins(&mut candidates);
     let miss = |food: &&Candidate| (food.at - end).norm();
     let food = candidates.iter().filter(|food| food.id == Sighting::FOOD && miss(food) < GOAL_WITHIN);
@@ -181,5 +211,17 @@ fn finish(
         candidates.into_iter().map(turned).collect(),
         goal.map(turned),
     );
-    Ok((Route::new(&Content::Trail(trail)).map_err(|error| error.to_string())?, angle))
+    (trail, angle)
+}
+
+fn route_of(trail: Trail) -> Result<Route, String> {
+    Route::new(&Content::Trail(trail)).map_err(|error| error.to_string())
+}
+
+/// What is left of `allowance` beside the packets' envelopes and this `share` of the trail.
+fn bytes_for_scenery(trail: &Trail, share: f64, allowance: f64) -> f64 {
+    let packets = (allowance / MAX_PACKET_BYTES as f64).ceil();
+    let (body, plain) =
+        (allowance - packets * (MAX_PACKET_BYTES - BODY_BYTES) as f64, trail.bits() as f64 / 8.0 + 2.0);
+    (body - share * plain).max(LEAST_SCENERY).min((MAX_PARTS * BODY_BYTES) as f64 - plain)
 }

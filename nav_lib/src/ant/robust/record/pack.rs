@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::super::surroundings::Object;
 use super::drive::Drive;
 use crate::Sighting;
-use crate::ant::route::{BODY_BYTES, Frame, MAX_PARTS, Mark, Trail};
+use crate::ant::route::{BODY_BYTES, Frame, MAX_PLAIN_PARTS, Mark, Trail};
 use crate::geometry::{Point, Polyline, distance_to_segment};
 
 /// Less two units, for rounding: here, and again for the first format.
@@ -96,7 +96,7 @@ pub(super) fn pack(
     let (coarsest, packet_bits) = (&drafts[drafts.len() - 1], (8 * BODY_BYTES) as f64);
     let packets =
         (drive.path.length() / METRES_A_PACKET).max(coarsest.bits(&[]) / (MAX_PATH_SHARE * packet_bits));
-    let budget = packets.ceil().min(MAX_PARTS as f64) * packet_bits;
+    let budget = packets.ceil().min(MAX_PLAIN_PARTS as f64) * packet_bits;
 
     // A marker on a wall is worth more than the last centimetres of a path that wavers anyway.
     let path_share = if frame.is_on_walls() { 0.8 * PATH_SHARE } else { PATH_SHARE };
@@ -132,13 +132,10 @@ impl Draft<'_> {
             *norths =
                 self.kept.iter().map(|&along| self.drive.place_at(along).north.unwrap_or(mean)).collect();
         }
-        Trail {
-            unit: self.unit,
-            path: (0..self.kept.len()).map(|waypoint| self.waypoint(waypoint)).collect(),
-            landmarks: candidates.iter().filter_map(|candidate| self.mark(candidate)).collect(),
-            goal: self.goal.and_then(|goal| self.mark(&Candidate { along: f64::INFINITY, ..goal })),
-            frame,
-        }
+        let path = (0..self.kept.len()).map(|waypoint| self.waypoint(waypoint)).collect();
+        let landmarks = candidates.iter().filter_map(|candidate| self.mark(candidate)).collect();
+        let goal = self.goal.and_then(|goal| self.mark(&Candidate { along: f64::INFINITY, ..goal }));
+        Trail::new(self.unit, path, landmarks, goal, frame)
     }
 
     fn bits(&self, candidates: &[Candidate]) -> f64 {

@@ -1,5 +1,7 @@
 //! Where a lesson is weak, and where a marker would help.
 
+use std::ops::Range;
+
 use super::drive::{Drive, Place};
 use super::pack::Candidate;
 use crate::ant::{WeakStretch, Weakness};
@@ -12,12 +14,33 @@ const NEAR: f64 = 4.0;
 const USEFUL_ASIDE: f64 = 4.0;
 /// A gap in the camera of fewer metres is not worth a word.
 const SHORTEST_GAP: f64 = 0.25;
+/// Scenery is stored where markers are farther apart than this. Up to it they do as well for a
+/// tenth of the bytes.
+const BRIDGED: f64 = 15.0;
 
-/// In order along the route.
-pub(super) fn weak_stretches(drive: &Drive, candidates: &[Candidate]) -> Vec<WeakStretch> {
-    let length = drive.path.length();
+/// The stretches that need scenery: long gaps between markers, an end that has none, or all of a route
+/// that has only a stray one.
+pub(super) fn unmarked(drive: &Drive, candidates: &[Candidate]) -> Vec<Range<f64>> {
+    let (length, markers) = (drive.path.length(), markers(candidates));
+    let is_bare = markers.len() as f64 * BRIDGED < length;
+    let posts: Vec<f64> = [0.0].into_iter().chain(markers).chain([length]).collect();
+    let gaps = posts.windows(2).enumerate().filter(|(gap, pair)| {
+        let is_at_an_end = *gap == 0 || gap + 2 == posts.len();
+        is_bare || pair[1] - pair[0] > if is_at_an_end { LONGEST_GAP } else { BRIDGED }
+    });
+    gaps.map(|(_, pair)| pair[0]..pair[1]).collect()
+}
+
+fn markers(candidates: &[Candidate]) -> Vec<f64> {
     let mut markers: Vec<f64> =
         candidates.iter().filter(|seen| seen.aside < USEFUL_ASIDE).map(|seen| seen.along).collect();
+    markers.sort_by(f64::total_cmp);
+    markers
+}
+
+/// In order along the route. `scenic` are the metres along it at which there was scenery to store.
+pub(super) fn weak_stretches(drive: &Drive, candidates: &[Candidate], scenic: &[f64]) -> Vec<WeakStretch> {
+    let (length, mut markers) = (drive.path.length(), [&markers(candidates), scenic].concat());
     markers.sort_by(f64::total_cmp);
     let is_unmarked =
         |&(from, to): &(f64, f64)| !markers.iter().any(|marker| (from - NEAR..to + NEAR).contains(marker));

@@ -6,9 +6,11 @@ mod motion;
 mod object;
 mod objects;
 mod reckoning;
+mod timing;
 
 use crate::ant::Settings;
 use crate::geometry::{Point, Pose, Vector, distance_to_segment, wrap_angle};
+use crate::scenery::View;
 use crate::{Bumper, Senses, Sighting};
 use echoes::Echoes;
 pub(super) use echoes::{Echo, Ping, SONAR_REACH};
@@ -18,6 +20,7 @@ use objects::Frame;
 pub(super) use objects::Objects;
 use reckoning::Reckoning;
 pub(super) use reckoning::off_square;
+use timing::Timing;
 
 /// The radius of what one echo or one marker on a wall stands for.
 const SPECK: f64 = 0.02;
@@ -39,6 +42,16 @@ impl Obstacle {
     pub fn speck(at: Point) -> Self {
         Self { at, radius: SPECK, berth: 0.0, is_guess: false }
     }
+}
+
+/// A view, and how the camera stood when it was taken.
+#[derive(Debug, Clone)]
+pub(super) struct Glimpse {
+    pub view: View,
+    pub eye: Pose,
+    pub turn_rate: f64,
+    /// The standard deviation of the time when it was taken.
+    pub time_sigma: f64,
 }
 
 /// The robot's motion over one tick, in its own frame.
@@ -86,6 +99,8 @@ pub(super) struct Surroundings {
     pub bumper: Bumper,
     /// This tick's sonar readings.
     pub pings: Vec<Ping>,
+    /// This tick's view, if it has a new one.
+    pub glimpse: Option<Glimpse>,
     /// Whether markers are on walls. Then there are smooth walls that the sonars lose, and rooms to keep out of.
     pub indoors: bool,
     /// The compass heading of this frame's x axis, if there is a compass. It is never wrapped.
@@ -95,6 +110,9 @@ pub(super) struct Surroundings {
     echoes: Echoes,
     last_time: Option<f64>,
     last_frame: Option<f64>,
+    last_view: Option<f64>,
+    /// Only while views are to tell how late the camera is. Markers tell it better.
+    timing: Option<Timing>,
 }
 
 impl Surroundings {
@@ -105,6 +123,7 @@ impl Surroundings {
             clock: 0.0,
             bumper: Bumper::default(),
             pings: vec![],
+            glimpse: None,
             indoors: false,
             north: None,
             motion: MotionLog::default(),
@@ -112,7 +131,14 @@ impl Surroundings {
             echoes: Echoes::default(),
             last_time: None,
             last_frame: None,
+            last_view: None,
+            timing: None,
         }
+    }
+
+    /// The same, for a robot that may have to go by scenery.
+    pub fn timing_views(self) -> Self {
+        Self { timing: Some(Timing::default()), ..self }
     }
 
     /// Those of a robot at the origin, which knows what this one has learnt of its own sensors.
@@ -155,6 +181,7 @@ impl Surroundings {
             };
             self.objects.take_frame(&frame, &mut self.reckoning, &self.settings);
         }
+        self.glimpse = self.new_glimpse(senses);
         // Indoors the field changes within a metre, and only the fused heading is steady enough to store.
         let heading = motion
             .and_then(|motion| if self.indoors { senses.heading.fresh().copied() } else { motion.compass });
@@ -169,6 +196,24 @@ impl Surroundings {
             north: self.north.zip(north_before).map_or(0.0, |(now, before)| now - before),
             rescale: Rescale::between(scale_before, self.reckoning.scale()),
         }
+    }
+
+    fn new_glimpse(&mut self, senses: &Senses) -> Option<Glimpse> {
+        let (stamp, view) = senses.view.stamp().zip(senses.view.fresh())?;
+        if self.last_view.replace(stamp) == Some(stamp) {
+            return None;
+        }
+        self.timing.take_if(|_| self.objects.all().next().is_some());
+        self.timing.iter_mut().for_each(|timing| timing.take(stamp, view, &self.motion, &mut self.reckoning));
+        let past = self.motion.at(stamp, self.camera_delay());
+        let robot = self.reckoning.eye(&past);
+        let eye = Pose::at(robot.to_world(view.mount.position()), wrap_angle(robot.yaw + view.mount.yaw));
+        Some(Glimpse {
+            view: view.clone(),
+            eye,
+            turn_rate: past.turn_rate,
+            time_sigma: self.reckoning.delay_sigma(),
+        })
     }
 
     /// Forgets what was found before the robot was carried, which was before the odometer read `since`.
@@ -197,6 +242,11 @@ impl Surroundings {
     /// Metres driven.
     pub fn odometer(&self) -> f64 {
         self.reckoning.odometer
+    }
+
+    /// Radians turned, either way.
+    pub fn turned(&self) -> f64 {
+        self.reckoning.turned
     }
 
     pub fn has_gyro(&self) -> bool {

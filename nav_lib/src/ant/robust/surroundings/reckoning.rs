@@ -312,6 +312,19 @@ impl Reckoning {
         }
     }
 
+    /// Takes the radians by which two views have turned less than the wheels, over this change of turn rate.
+    pub fn observe_lag(&mut self, shortfall: f64, change: f64, sigma: f64) {
+        let jacobian = [(DELAY, change)];
+        if self.belief.fit(&jacobian, shortfall, sigma * sigma).mahalanobis_squared < GATE {
+            self.belief.update(&jacobian, shortfall, sigma * sigma);
+            self.belief.mean[DELAY] = self.belief.mean[DELAY].clamp(-0.1, 2.0);
+        }
+    }
+
+    pub fn delay_sigma(&self) -> f64 {
+        self.belief.variance(DELAY).sqrt()
+    }
+
     fn travel(&self) -> f64 {
         self.odometer + self.turned
     }
