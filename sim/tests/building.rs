@@ -21,7 +21,10 @@ fn assert_clean(conditions: Conditions, kinds: &[Kind], seeds: u64) -> Vec<Findi
     let mut all = vec![];
     for seed in 0..seeds {
         let trial = Trial::teach(conditions, seed, None).unwrap();
-        assert_eq!(trial.route.packets().len(), 1, "seed {seed}");
+        // With markers further apart, an end may have none, and is then given scenery.
+        let may_need_scenery = conditions.marker_spacing > Conditions::default().marker_spacing;
+        let has_scenery = may_need_scenery && trial.route.view_count() > 0;
+        assert!(trial.route.packets().len() <= if has_scenery { 2 } else { 1 }, "seed {seed}");
         for &kind in kinds {
             let outcome = trial.repeat(kind).unwrap();
             assert!(outcome.findings.clean, "seed {seed}, {kind:?}: {}", outcome.run.reason);

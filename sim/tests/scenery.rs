@@ -44,6 +44,11 @@ fn every_kind_of_repeat_is_clean_at_32_bytes_a_metre() {
 }
 
 #[test]
+fn a_robot_that_is_carried_out_of_the_last_room_goes_back_in() {
+    assert_clean(bare(), &[Kind::Carried], 171..172);
+}
+
+#[test]
 fn ten_bytes_a_metre_do_from_the_start() {
     let trials = assert_clean(Conditions { scenery_bytes: 10.0, ..bare() }, &[Kind::Plain], 2..6);
     assert!(trials.iter().all(|trial| bytes_a_metre(trial) < 10.5));

@@ -224,8 +224,8 @@ impl Leg {
     }
 
     fn is_certain(&self, Follower { around, locator, .. }: &Follower) -> bool {
-        let is_stale =
-            self.course.is_scenic(locator.along()) && locator.along() - self.confirmed_at > UNRECOGNISED_END;
+        let is_stale = self.course.is_scenic(locator.along())
+            && (locator.along() - self.confirmed_at > UNRECOGNISED_END || locator.is_in_doubt());
         locator.is_sure()
             && locator.has_recognised()
             && locator.sigma() < 0.6 * around.settings.reach
@@ -251,8 +251,8 @@ impl Leg {
         let expects_a_marker = self.course.goal.is_stored()
             || (around.indoors && self.course.in_plain_view(end.0, end.1).next().is_some());
         // One view may fit many places, the end among them.
-        let may_be_elsewhere =
-            self.course.is_scenic(end.1) && !(locator.is_sure() && locator.has_recognised());
+        let may_be_elsewhere = self.course.is_scenic(end.1)
+            && (locator.is_in_doubt() || !(locator.is_sure() && locator.has_recognised()));
         match (expects_a_marker, is_certain) {
             (false, true) => Break(Ending::Arrived),
             (false, false) if locator.elsewhere_share() < 0.5 && !may_be_elsewhere => {

@@ -6,6 +6,7 @@
 //! half-way, carried, or in another building. New hypotheses are born from that.
 
 mod association;
+mod continuity;
 mod hypothesis;
 mod recognition;
 mod relocalise;

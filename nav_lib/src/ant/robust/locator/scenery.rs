@@ -1,8 +1,9 @@
 //! The locator's use of views: when one is weighed, and when the route is searched for it.
 
 use super::super::course::Course;
-use super::super::surroundings::Surroundings;
+use super::super::surroundings::{Ping, Surroundings};
 use super::Locator;
+use super::continuity::Continuity;
 use super::hypothesis::Hypothesis;
 use super::recognition::Recogniser;
 use super::relocalise::{CARRIED_WITHIN, Relocaliser};
@@ -25,9 +26,18 @@ const FAR: f64 = 0.1;
 const UNPROVABLE: f64 = 0.03;
 /// What stands within this many metres ahead hides the scenery.
 const HIDDEN_WITHIN: f64 = 0.7;
+/// The odds that the robot has been carried, when one view does not follow from the last.
+const CARRIED_AT_A_BREAK: f64 = 1.0;
+/// It is put down to an obstacle instead, for so many seconds after a sonar has heard one within so many
+/// metres along the path, and so many of it.
+const OBSTACLE_FOR: f64 = 1.0;
+const OBSTACLE_WITHIN: [f64; 2] = [1.5, 0.3];
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Lookout {
+    continuity: Continuity,
+    /// The clock when a sonar last heard something on the path.
+    obstructed_at: Option<f64>,
     /// The metres and the radians that had been counted when a view was last weighed.
     viewed_at: Option<[f64; 2]>,
     /// How much higher things are in this robot's views than in the teacher's.
@@ -37,7 +47,12 @@ pub(super) struct Lookout {
 impl Locator {
     /// Weighs this tick's view, if it has one that is due. Gives whether that bore out the best hypothesis.
     pub fn observe_scenery(&mut self, course: &Course, around: &Surroundings) -> bool {
-        let (counted, Lookout { viewed_at, rise }) = ([around.odometer(), around.turned()], self.lookout);
+        if course.scenery.is_none() {
+            return false;
+        }
+        self.watch_for_a_carry(course, around);
+        let Lookout { viewed_at, rise, .. } = self.lookout;
+        let counted = [around.odometer(), around.turned()];
         let is_due =
             viewed_at.is_none_or(|then| (0..2).any(|kind| counted[kind] - then[kind] >= VIEW_EVERY[kind]));
         let glimpse =
@@ -50,8 +65,8 @@ impl Locator {
         let mut all = self.hypotheses.clone();
         all.iter_mut().for_each(|hypothesis| recogniser.weigh(hypothesis));
         let gain = recogniser.gain_by_rise(&all[0], rise, RISE_TRIAL).unwrap_or_default();
-        self.lookout =
-            Lookout { viewed_at: Some(counted), rise: rise + (10.0 * gain).clamp(-1.0, 1.0) * RISE_STEP };
+        self.lookout.viewed_at = Some(counted);
+        self.lookout.rise += (10.0 * gain).clamp(-1.0, 1.0) * RISE_STEP;
 
         let everywhere = self.elsewhere_share() > 0.03;
         let is_hidden =
@@ -73,6 +88,34 @@ impl Locator {
         }
         self.keep_likeliest(all);
         self.best().scenery.confirmed().is_some()
+    }
+
+    /// Without this, a robot that is carried just before the end would take the new scenery for a changed wall.
+    fn watch_for_a_carry(&mut self, course: &Course, around: &Surroundings) {
+        let is_on_path = |ping: &Ping| {
+            let along = self.along() + around.radius() + ping.range;
+            let miss =
+                ping.from + ping.direction * ping.range - self.to_own(course.at(along), around.position());
+            ping.range < OBSTACLE_WITHIN[0]
+                && along < course.path.length()
+                && miss.norm() < OBSTACLE_WITHIN[1]
+        };
+        if around.pings.iter().any(is_on_path) {
+            self.lookout.obstructed_at = Some(around.clock);
+        }
+        let is_broken =
+            around.glimpse.as_ref().is_some_and(|glimpse| self.lookout.continuity.is_broken_by(glimpse));
+        if is_broken {
+            if self.lookout.obstructed_at.is_none_or(|then| around.clock - then > OBSTACLE_FOR) {
+                self.elsewhere = self.elsewhere.max(CARRIED_AT_A_BREAK * self.total());
+            }
+            self.hypotheses.iter_mut().for_each(|hypothesis| hypothesis.scenery.is_in_doubt = true);
+        }
+    }
+
+    /// Whether the robot may have been carried since the scenery last bore it out.
+    pub fn is_in_doubt(&self) -> bool {
+        self.best().scenery.is_in_doubt
     }
 
     /// `born`, with its share of the chance of being anywhere, and of having slipped from `best`.

@@ -8,6 +8,8 @@ const BEST_FIRST_FIT: f64 = 500.0;
 const BEST_FIT: f64 = 5.0;
 /// A thumbnail is recognised at these odds.
 const RECOGNISED: f64 = 2.5;
+/// After a break in the views, one must fit with these odds to show that the robot was not carried.
+const REASSURING: f64 = 10.0;
 /// The scenery has changed, or is hidden: at the first thumbnail; at one after a thumbnail where it
 /// was not so; and at one after a thumbnail where it was.
 const CHANGED_AT_FIRST: f64 = 0.1;
@@ -21,6 +23,8 @@ const UNPROVEN_SHARE: f64 = 0.3;
 pub(super) struct Tally {
     /// How many thumbnails it has recognised.
     pub recognised: u32,
+    /// Whether the views have broken off, and none has borne it out since.
+    pub is_in_doubt: bool,
     /// The one that it last expected, and the best odds that any view has given it. Views of one
     /// thumbnail are no fresh evidence, so only the best counts.
     latest: Option<(usize, f64)>,
@@ -31,7 +35,13 @@ pub(super) struct Tally {
 
 impl Default for Tally {
     fn default() -> Self {
-        Self { recognised: 0, latest: None, changed: CHANGED_AT_FIRST, best_fit: BEST_FIRST_FIT }
+        Self {
+            recognised: 0,
+            is_in_doubt: false,
+            latest: None,
+            changed: CHANGED_AT_FIRST,
+            best_fit: BEST_FIRST_FIT,
+        }
     }
 }
 
@@ -43,6 +53,7 @@ impl Tally {
 
     /// Takes the odds that a view was taken at this keyframe. Gives the factor on the hypothesis's weight.
     pub fn take(&mut self, keyframe: usize, odds: f64) -> f64 {
+        self.is_in_doubt &= odds < REASSURING;
         // A robot that dithers between two thumbnails must not be credited with each again.
         if self.latest.is_some_and(|(last, _)| keyframe < last) {
             return 1.0;
