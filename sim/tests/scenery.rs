@@ -4,7 +4,7 @@
 use nav_lib::ant::{Foraging, Journey, Role, Route, RouteError, Settings};
 use nav_lib::random::{chance, stream};
 use nav_lib::{Behaviour as _, Phase};
-use rufa_sim::building::{Building, Conditions, Ending, Kind, Repeat, Trial, qvpr};
+use rufa_sim::building::{Building, Conditions, Kind, Repeat, Trial, qvpr};
 use rufa_sim::tick;
 
 /// Its route is among the shortest.
@@ -46,6 +46,11 @@ fn every_kind_of_repeat_is_clean_at_32_bytes_a_metre() {
 #[test]
 fn a_robot_that_is_carried_out_of_the_last_room_goes_back_in() {
     assert_clean(bare(), &[Kind::Carried], 171..172);
+}
+
+#[test]
+fn the_smear_of_a_turn_at_dusk_is_not_taken_for_a_carry() {
+    assert_clean(bare(), &[Kind::Dusk], 2_000_144..2_000_145);
 }
 
 #[test]

@@ -16,6 +16,8 @@ const LEAST_DETAIL: u32 = 15;
 /// this share, and this many times what is usual: a camera that shakes always loses much.
 const LEAST_LOSS: f64 = 0.25;
 const TIMES_USUAL: f64 = 6.0;
+/// Smear costs up to this much more, for each radian a second.
+const SMEAR: f64 = 0.4;
 /// What is usual is a mean over about so many views.
 const MEMORY: f64 = 30.0;
 
@@ -49,6 +51,6 @@ impl Continuity {
         }
         let (loss, usual) = (1.0 - fit(&thumbnail, turn, TURN_SLACK) / own.max(0.1), self.usual_loss);
         self.usual_loss += (loss - usual) / MEMORY;
-        loss > LEAST_LOSS.max(TIMES_USUAL * usual)
+        loss > LEAST_LOSS.max(TIMES_USUAL * usual) + SMEAR * last.turn_rate.abs().max(glimpse.turn_rate.abs())
     }
 }

@@ -11,8 +11,10 @@ use crate::geometry::angle_of;
 
 /// A place is recognised after so many thumbnails. Fewer may all show one wall, which another may look like.
 pub(super) const VIEWS_NEEDED: u32 = 10;
-/// So many will do near the place where the robot was last sure to be.
+/// So many will do near the place where the robot was last sure to be: if it has only slipped, or within
+/// so many metres' drive of a break in the views.
 const VIEWS_NEEDED_AGAIN: u32 = 3;
+const AFTER_A_BREAK: f64 = 10.0;
 /// A view is weighed after so many metres, or radians.
 const VIEW_EVERY: [f64; 2] = [0.14, 0.25];
 /// The camera's pitch against the teacher's is tried this much to either side, and moves by at most this.
@@ -38,6 +40,8 @@ pub(super) struct Lookout {
     continuity: Continuity,
     /// The clock when a sonar last heard something on the path.
     obstructed_at: Option<f64>,
+    /// The odometer at the last break in the views.
+    broken_at: Option<f64>,
     /// The metres and the radians that had been counted when a view was last weighed.
     viewed_at: Option<[f64; 2]>,
     /// How much higher things are in this robot's views than in the teacher's.
@@ -105,7 +109,9 @@ impl Locator {
         }
         let is_broken =
             around.glimpse.as_ref().is_some_and(|glimpse| self.lookout.continuity.is_broken_by(glimpse));
+        self.lookout.broken_at.take_if(|then| around.odometer() - *then > AFTER_A_BREAK);
         if is_broken {
+            self.lookout.broken_at = Some(around.odometer());
             if self.lookout.obstructed_at.is_none_or(|then| around.clock - then > OBSTACLE_FOR) {
                 self.elsewhere = self.elsewhere.max(CARRIED_AT_A_BREAK * self.total());
             }
@@ -126,12 +132,12 @@ impl Locator {
         let provable =
             if ahead.take(VIEWS_NEEDED as usize).count() < VIEWS_NEEDED as usize { UNPROVABLE } else { 1.0 };
         let share = match (self.recognised, is_near) {
-            (true, true) => {
+            (true, true) if self.lookout.broken_at.is_some() || born.is_near(best) => {
                 born.scenery.recognised += VIEWS_NEEDED - VIEWS_NEEDED_AGAIN;
                 1.0
             }
             (true, false) => FAR * provable,
-            (false, _) => provable,
+            (true, true) | (false, _) => provable,
         };
         let slipped = if born.is_near(best) { SLIPPED * best.weight } else { 0.0 };
         born.weighted(share * self.elsewhere + slipped)
