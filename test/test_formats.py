@@ -19,6 +19,7 @@ TESTED_ELSEWHERE = {
     "track.csv": "test_lap.py",
     "trail-v1.route": "test_forage_command.py",
     "trail-v2.route": "test_building.py",
+    "trail-v3.route": "test_scenery.py",
     "trajectory-v1.csv": "test_lap.py",
     "world-v1.yaml": "test_forage_command.py",
 }

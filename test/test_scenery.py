@@ -15,7 +15,7 @@ from support.command import ROOT, rufa, rufa_json
 from support.pictures import pgm
 from test_teach_and_repeat import Robot
 
-SAMPLE = ROOT / "test/formats/trail-v3.route"
+SAMPLE = ROOT / "test/formats" / "trail-v3.route"
 # Its route is among the shortest.
 SHORT = 22
 
@@ -40,7 +40,7 @@ def taught(tmp_path):
 
 def test_a_repeat_is_placed_from_anywhere_at_any_pace_by_past_frames_alone(taught, tmp_path):
     (taught / "notes.txt").write_text("not a frame")
-    places = [11, 12, 14, 14, 15, 17, 19, 20, 20, 21, 23, 24]
+    places = [11, 12, 14, 14, 15, 17, 19, 20, 20, 20, 20, 21]
     found = rufa_json("scenery", taught, folder(tmp_path / "repeat", places, 16), "--bytes-a-view=16")
     assert 400 < found["bytes"] <= 16 * 30
     assert found["places"][2:] == places[2:]

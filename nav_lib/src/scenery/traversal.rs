@@ -6,6 +6,8 @@ use super::{Background, Fit, Grid, Matcher, Thumbnail, View, Warp};
 
 /// From one frame to the next the camera moves on by none, one or two thumbnails, with these odds.
 const STEPS: [f64; 3] = [0.25, 0.45, 0.3];
+/// It has stood still with a probability of the likeness of two frames' fits, to this power.
+const STILLNESS: i32 = 12;
 /// The pitches that are tried, as shares of the view's height, and the zooms. Each pair is a framing.
 const RISES: [f64; 7] = [-0.105, -0.07, -0.035, 0.0, 0.035, 0.07, 0.105];
 const ZOOMS: [f64; 5] = [0.8, 0.89, 1.0, 1.12, 1.25];
@@ -109,13 +111,14 @@ impl<'a> Tracker<'a> {
     pub fn locate(&mut self, view: &View) -> Place {
         let (fits, count) = (self.fits(view), self.traversal.thumbnails.len());
         let significances = self.significances(&fits);
-        // A frame that fits just as the last did is no fresh evidence.
-        let sameness = significances.iter().zip(&self.last).map(|(now, last)| now * last).sum::<f64>()
-            / fits.len() as f64;
-        let novelty = 1.0 - sameness.clamp(0.0, 1.0).powi(2);
+        // A frame that fits just as the last did is no fresh evidence, and shows that the camera has not moved.
+        let dot = |first: &[f64], second: &[f64]| first.iter().zip(second).map(|(a, b)| a * b).sum::<f64>();
+        let lengths = (dot(&significances, &significances) * dot(&self.last, &self.last)).sqrt();
+        let sameness = (dot(&significances, &self.last) / lengths.max(1.0)).clamp(0.0, 1.0);
+        let novelty = 1.0 - sameness.powi(2);
         self.last = significances;
 
-        self.predict();
+        self.predict(sameness.powi(STILLNESS));
         let elsewhere = 1.0 - self.belief.iter().sum::<f64>();
         for (belief, significance) in self.belief.iter_mut().zip(&self.last) {
             *belief *= (novelty * SLOPE * (significance - EVEN)).exp();
@@ -134,13 +137,15 @@ impl<'a> Tracker<'a> {
         Place { index, confidence: near(index), shift }
     }
 
-    fn predict(&mut self) {
+    fn predict(&mut self, still: f64) {
+        let mut steps = STEPS.map(|odds| odds * (1.0 - still));
+        steps[0] += still;
         let (count, states) = (self.traversal.thumbnails.len(), self.belief.len() as f64);
         let joining = LEAVES * (1.5 - self.belief.iter().sum::<f64>()) / states;
         for belief in self.belief.chunks_mut(count) {
             for index in (0..count).rev() {
                 belief[index] =
-                    (0..=index).rev().zip(STEPS).map(|(before, odds)| belief[before] * odds).sum();
+                    (0..=index).rev().zip(steps).map(|(before, odds)| belief[before] * odds).sum();
             }
         }
         let by_place = self.by_place();
