@@ -72,7 +72,9 @@ impl Compass {
         let mut refusal = None;
         let answers = |chip: &&Chip| {
             let mut identity = [0];
-            let outcome = board.read_registers(chip.address, chip.identity.0, &mut identity);
+            // A QMC5883L's identity reads right only after its register 0 has been read.
+            let mut read = |register| board.read_registers(chip.address, register, &mut identity);
+            let outcome = read(0).and_then(|()| read(chip.identity.0));
             outcome.map_err(|fault| refusal = Some(fault)).is_ok() && identity == [chip.identity.1]
         };
         let Some(chip) = CHIPS.iter().find(answers) else {

@@ -4,8 +4,8 @@ use crate::{Board, Fault};
 
 const ADDRESS: u16 = 0x68;
 const WHO_AM_I: u8 = 0x75;
-/// The MPU-6050, and the MPU-6500 that is often sold as one and has the same registers.
-const IDENTITIES: [u8; 2] = [0x68, 0x70];
+/// The MPU-6050; and the MPU-6500 and the clones that are sold as one, and have the same registers.
+const IDENTITIES: [u8; 4] = [0x68, 0x70, 0x72, 0x98];
 /// Awake and clocked by the gyro; a 20 Hz low-pass, to suit reading at 50 Hz; ±500 °/s; ±2 g.
 const SETUP: [(u8, u8); 4] = [(0x6B, 0x01), (0x1A, 0x04), (0x1B, 0x08), (0x1C, 0x00)];
 const DATA: u8 = 0x3B;

@@ -22,15 +22,16 @@ impl Webcam {
         require!(
             capture.is_opened()?,
             "no camera opens at `{source}`; plug one in, join the `video` group or set `device`. \
-             For a ribbon-cable camera, run a libcamera node such as camera_ros, and launch with camera:=false"
+             For a ribbon-cable camera, run a libcamera node such as camera_ros with sensor_mode:=1640:1232, and launch with camera:=false"
         );
         if is_device {
-            // With one buffer, a frame that is read is the newest.
+            // With one buffer, the camera drops each frame that comes while the last is read. Frames are
+            // read as fast as they come, so a few buffers do not make them old.
             for (property, value) in [
                 (videoio::CAP_PROP_FRAME_WIDTH, width.into()),
                 (videoio::CAP_PROP_FRAME_HEIGHT, height.into()),
                 (videoio::CAP_PROP_FPS, rate),
-                (videoio::CAP_PROP_BUFFERSIZE, 1.0),
+                (videoio::CAP_PROP_BUFFERSIZE, 3.0),
             ] {
                 capture.set(property, value)?;
             }

@@ -21,10 +21,10 @@ impl Chips {
         let (mut compass, mut gyro) = ([0; 256], [0; 256]);
         match chip {
             CompassChip::Hmc5883l => compass[..13].copy_from_slice(b"\x10\x20\x01\0\0\0\0\0\0\0H43"),
-            CompassChip::Qmc5883l => compass[0x0D] = 0xFF,
+            CompassChip::Qmc5883l => {}
             CompassChip::Qmc5883p => compass[0x00] = 0x80,
         }
-        (gyro[0x6B], gyro[0x75]) = (0x40, 0x68);
+        gyro[0x6B] = 0x40;
         Self { chip, compass, gyro }
     }
 
@@ -36,6 +36,14 @@ impl Chips {
             }
             _ => Err(Fault(format!("I²C device {address:#04x} does not acknowledge"))),
         }
+    }
+
+    /// Called before a read that begins at `first`.
+    pub fn notice_read(&mut self, address: u16, first: u8, defects: &Defects) {
+        if (address, first, self.chip) == (0x0D, 0, CompassChip::Qmc5883l) {
+            self.compass[0x0D] = 0xFF;
+        }
+        self.gyro[0x75] = if defects.cloned_gyro { 0x98 } else { 0x68 };
     }
 
     pub fn sample(&mut self, yaw: f64, turn_rate: f64, defects: &Defects, random: &mut Random) {

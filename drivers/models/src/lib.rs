@@ -21,15 +21,21 @@ use rufa_drivers::{Board, Edge, Fault, MAX_RANGE, Pin, SPEED_OF_SOUND};
 use chips::Chips;
 use motor::GearMotor;
 
-/// An HC-SR04 sends its burst for this long before its echo pin rises, and gives up after this long.
+/// An HC-SR04 sends its burst for this long before its echo pin rises, and by its datasheet gives up after this long.
 const BURST_TIME: f64 = 0.0005;
 const LONGEST_ECHO: f64 = 0.038;
+/// One that holds on for longer then gives a stray pulse: this long after, and of this length.
+const STRAY_PULSE: [f64; 2] = [145e-6, 6e-6];
 
 /// What may be wrong with the modelled robot.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Defects {
     /// This echo pin rises, and never falls.
     pub stuck_echo: Option<Pin>,
+    /// With no echo, the sonars hold their pins for this many seconds.
+    pub slow_sonars: Option<f64>,
+    /// The MPU-6050 is a clone, with another identity.
+    pub cloned_gyro: bool,
     /// The compass gives one reading for ever.
     pub frozen_compass: bool,
     /// The compass board is upside down.
@@ -177,17 +183,18 @@ impl Board for ModelBoard {
             sonars.filter(|((_, trigger, echo), _)| *trigger == pin && self.levels.get(echo) != Some(&true))
         {
             let rises = self.simulation.time() + BURST_TIME;
-            let width = sonar
-                .range
-                .fresh()
-                .map_or(f64::INFINITY, |range| 2.0 * range / SPEED_OF_SOUND)
-                .min(LONGEST_ECHO);
+            let width = sonar.range.fresh().map_or(f64::INFINITY, |range| 2.0 * range / SPEED_OF_SOUND);
+            let held = self.defects.slow_sonars.filter(|_| width > LONGEST_ECHO);
+            let width = held.unwrap_or(width.min(LONGEST_ECHO));
             self.edges.push(Edge { pin: echo, high: true, time: rises });
             self.edges.extend((self.defects.stuck_echo != Some(echo)).then_some(Edge {
                 pin: echo,
                 high: false,
                 time: rises + width,
             }));
+            let stray = [(true, STRAY_PULSE[0]), (false, STRAY_PULSE[0] + STRAY_PULSE[1])];
+            let edge = |(high, after)| Edge { pin: echo, high, time: rises + width + after };
+            self.edges.extend(stray.map(edge).into_iter().filter(|_| held.is_some()));
         }
         Ok(())
     }
@@ -210,6 +217,7 @@ impl Board for ModelBoard {
     }
 
     fn read_registers(&mut self, address: u16, first: u8, values: &mut [u8]) -> Result<(), Fault> {
+        self.chips.notice_read(address, first, &self.defects);
         let registers = self.chips.registers(address)?.iter().cycle().skip(first.into());
         values.iter_mut().zip(registers).for_each(|(value, register)| *value = *register);
         Ok(())

@@ -122,13 +122,37 @@ fn sonars_measure_and_nothing_in_reach_is_infinite() {
 }
 
 #[test]
-fn a_stuck_echo_pin_is_a_fault_within_60_ms() {
+fn a_stuck_echo_pin_is_a_fault_within_350_ms() {
     let mut wiring = Wiring::default();
     (wiring.sonars.front_left, wiring.sonars.front_right) = ([-1; 2], [-1; 2]);
     let mut rig = Rig::new(wiring);
     rig.board.defects.stuck_echo = Some(24);
-    assert!(last(&rig.run(0.06, None), |poll| poll.sonars.first().copied()).1.is_nan());
+    assert!(last(&rig.run(0.35, None), |poll| poll.sonars.first().copied()).1.is_nan());
     assert!(rig.faults().contains("front sonar's echo pin 24 is stuck high"));
+}
+
+#[test]
+fn sonars_that_hold_their_pins_in_open_space_stay_fresh_and_hear_no_stray_pulse() {
+    for milliseconds in 128..=190 {
+        let mut rig = Rig::new(Wiring::default());
+        rig.board.defects.slow_sonars = Some(f64::from(milliseconds) / 1e3);
+        rig.board.simulation.arena = World::new([40.0, 40.0], [1.0; 3]).arena();
+        for polls in rig.run(2.0, None).chunks(20).skip(1) {
+            let readings: Vec<_> = polls.iter().flat_map(|poll| &poll.sonars).collect();
+            assert!(
+                readings.len() >= 4 && readings.iter().all(|(_, range)| *range == f64::INFINITY),
+                "{readings:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_cloned_gyro_is_driven() {
+    let wiring = Wiring { gyro: true, ..Wiring::default() };
+    let mut board = ModelBoard::new(&room(), wiring.clone(), CompassChip::default());
+    board.defects.cloned_gyro = true;
+    assert!(Base::open(&mut board, wiring).is_ok());
 }
 
 #[test]
