@@ -8,7 +8,7 @@ SHELL := bash
 IN_ROS := . scripts/env.sh &&
 # One profile and one set of features for everything, so that r2r and opencv are built once.
 EVERYTHING := --locked --release --workspace --all-features
-SHELL_SCRIPTS = $(shell grep -rlE '^\#(!/usr/bin/env bash| shellcheck shell=)' .ci scripts test)
+SHELL_SCRIPTS = $(shell grep -rlE '^\#(!/usr/bin/env bash| shellcheck shell=)' .ci config scripts test)
 
 help: ## List the targets
 	@grep -hE '^[a-z-]+:.*##' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 16

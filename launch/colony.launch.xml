@@ -9,6 +9,8 @@
   <arg name="speed" default="0.0" description="The most simulated seconds in a real one; 0 is no limit"/>
   <arg name="output" default="out/colony" description="The folder for the picture, the replay and the routes"/>
 
+  <!-- `ros2 launch` looks for arguments in each file whose name it can work out beforehand, and one of these includes itself. -->
+  <let name="parts" value="$(find-pkg-share rufa)/launch/parts"/>
   <let name="colony" value="$(eval '$(var loads) > 0')"/>
   <let name="lock_step" value="true"/>
   <let name="lock_step" value="false" if="$(var cameras)"/>
@@ -27,13 +29,13 @@
   </node>
 
   <group>
-    <include file="$(find-pkg-share rufa)/launch/parts/forager.launch.xml">
+    <include file="$(var parts)/forager.launch.xml">
       <arg name="robot" value="scout"/>
       <arg name="role" value="scout"/>
       <arg name="robot_seed" value="$(var seed)"/>
     </include>
   </group>
-  <include file="$(find-pkg-share rufa)/launch/parts/foragers.launch.xml">
+  <include file="$(var parts)/foragers.launch.xml">
     <arg name="count" value="$(var foragers)"/>
   </include>
 </launch>

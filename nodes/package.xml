@@ -2,7 +2,7 @@
 <package format="3">
   <name>rufa</name>
   <version>0.1.0</version>
-  <description>Navigation for cheap robots, with no lidar and no metric map.</description>
+  <description>Navigation for cheap robots, with no metric map.</description>
   <maintainer email="maintainers@rufa.invalid">The rufa maintainers</maintainer>
   <license>MIT</license>
 
@@ -15,6 +15,7 @@
   <depend>nav_msgs</depend>
   <depend>rcl</depend>
   <depend>rcl_action</depend>
+  <depend>rcl_interfaces</depend>
   <depend>rosgraph_msgs</depend>
   <depend>rufa_msgs</depend>
   <depend>sensor_msgs</depend>

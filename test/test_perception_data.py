@@ -54,7 +54,7 @@ def test_the_roombas_distorted_compass_does_not_spoil_its_heading(data):
     logs = [headings.roomba(log) for log in (data / "compass/roomba").glob("*.txt")]
     for errors in logs:
         assert (
-            errors["wheels, compass"] < errors["wheels"] + 3
+            errors["wheels, compass"] < errors["wheels"] + 0.01
             and errors["wheels, compass, gyro"] < errors["wheels"]
         )
     assert len(logs) == 3

@@ -66,3 +66,18 @@ def test_the_command_compares_a_behaviour_in_the_same_way(tmp_path):
     )
     (tmp_path / "hasty.yaml").write_text("forager:\n  ros__parameters:\n    search_time: 2\n")
     assert rufa_json(*flags, "--params", tmp_path / "hasty.yaml")["behaviour"]["different"] > 0
+
+
+@pytest.mark.parametrize(
+    ("bag", "complaint", "end"),
+    [
+        ("imu_upside_down", "opposes the wheels, its gravity is not along +z", [2.00, 1.86, 1.500]),
+        ("imu_in_optical_frame", "gyro.rotation", [2.00, 1.86, 1.500]),
+        ("imu_stamped_from_boot", "stamps are far from the wheels'", [1.72, 2.01, 1.725]),
+        ("imu_late", "stamps are far from the wheels' (-0.5 s)", [1.72, 2.01, 1.725]),
+    ],
+)
+def test_a_gyro_that_lies_is_named_and_the_track_is_the_wheels(bag, complaint, end):
+    replayed = rufa_json("replay", BAGS / bag)
+    assert complaint in " ".join(replayed["warnings"])
+    assert replayed["track"][-1][1:] == pytest.approx(end, abs=0.01)

@@ -1,6 +1,8 @@
 """The robot's own nodes, on models of its devices."""
 
+import os
 import signal
+import subprocess
 
 import pytest
 import yaml
@@ -8,10 +10,14 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from rufa_msgs.msg import Action, Status
-from sensor_msgs.msg import Image
+from sensor_msgs.msg import CameraInfo, Image, Range
+from sensor_msgs.srv import SetCameraInfo
 from std_msgs.msg import Bool, String
+from tf2_msgs.msg import TFMessage
 
+from support.bases import LATCHED
 from support.command import ROOT
+from support.graph import seconds
 
 PI = ROOT / "config/robots/pi.yaml"
 LEFT = {"pwm_channel": 0, "forward_pin": 20, "backward_pin": 21, "encoder_pins": [5, 6]}
@@ -59,6 +65,14 @@ def test_the_bringup_check_names_what_is_miswired(graph, driver, finding):
     status, log = check(graph, drive=True)
     assert finding in log
     assert status == (1 if driver else 0)
+
+
+def test_the_bringup_check_takes_the_compass_as_fusion_does(graph):
+    start_base(graph, {"model.mirrored_compass": True, "gyro": True})
+    graph.start("fusion", {"use_sim_time": True, "compass.rotation": [3.1416, 0.0, 0.0]})
+    graph.start("bridge", {"use_sim_time": True})
+    status, log = check(graph, drive=True)
+    assert status == 0 and "wheels.scale_error: 0.0" in log
 
 
 def test_the_bringup_check_names_silence_and_mismatches(graph):
@@ -113,13 +127,41 @@ def test_each_behaviour_starts_from_the_robots_launch_file(graph, behaviour):
     assert "ended with status" not in launch.log
 
 
-def test_a_base_with_its_own_drivers_needs_only_parameters(graph):
-    arguments = {"robot": ROOT / "config/robots/turtlebot3.yaml", "drivers": "false", "camera": "false"}
-    launch = graph.launch("robot.launch.xml", **arguments, compass_topic="magnetic_field")
-    graph.until(lambda: launch.log.count("is running") == 4, "four nodes")
-    graph.until(lambda: graph.node.count_subscribers("/magnetic_field"), "the remapped compass")
-    commands = graph.until(lambda: graph.node.get_publishers_info_by_topic("/cmd_vel"), "cmd_vel")
-    assert commands[0].topic_type == "geometry_msgs/msg/TwistStamped"
+def test_a_robot_in_a_namespace_has_its_own_frames_and_publishes_where_its_sensors_are(graph):
+    fixed, moving = graph.collect(TFMessage, "/tf_static", LATCHED), graph.collect(TFMessage, "/tf")
+    pings, description = (
+        graph.collect(Range, "/red/sonar/front"),
+        graph.collect(String, "/red/robot_description", LATCHED),
+    )
+    graph.launch("robot.launch.xml", board="model", camera="false", markers="false", namespace="red")
+    graph.until(lambda: fixed and moving and pings and description, "the frames")
+    parents = {
+        each.child_frame_id: each.header.frame_id for each in fixed[0].transforms + moving[0].transforms
+    }
+    assert (parents[pings[0].header.frame_id], parents["red/base_link"]) == ("red/base_link", "red/odom")
+    assert {"red/imu", "red/compass", "red/camera_optical_frame"} < parents.keys()
+
+
+def test_a_robot_file_that_is_missing_ends_the_launch(graph):
+    launch = graph.launch("robot.launch.xml", robot="absent.yaml")
+    assert graph.exit_status(launch) != 0
+    assert "absent.yaml" in launch.log
+
+
+def test_the_installer_sets_a_pi_up_and_can_be_run_again(tmp_path):
+    boot, workspace = tmp_path / "boot/firmware/config.txt", tmp_path / "workspace"
+    for file in (boot, workspace / "install/setup.bash"):
+        file.parent.mkdir(parents=True)
+        file.write_text("[pi4]\narm_boost=1")
+    command = ["bash", ROOT / "config/pi/install", PI, workspace, "behaviour:=bug_navigator"]
+    for _ in range(2):
+        subprocess.run(command, env={**os.environ, "DESTDIR": tmp_path, "SUDO_USER": "ada"}, check=True)
+    assert boot.read_text() == "[pi4]\narm_boost=1\n\n[all]\ndtoverlay=\ninclude rufa.txt\n"
+    assert "dtparam=strict_gpiod" in boot.with_name("rufa.txt").read_text()
+    assert "RemoveIPC=no" in (tmp_path / "etc/systemd/logind.conf.d/rufa.conf").read_text()
+    assert 'SUBSYSTEM=="pwm"' in (tmp_path / "etc/udev/rules.d/60-rufa.rules").read_text()
+    unit = (tmp_path / "etc/systemd/system/rufa.service").read_text()
+    assert "User=ada" in unit and f'ROBOT={PI} "ARGUMENTS=behaviour:=bug_navigator"' in unit
 
 
 def test_the_robots_file_holds_the_drivers_defaults(graph):
@@ -156,3 +198,31 @@ def test_the_camera_node_publishes_what_opencv_captures(graph):
     )
     assert (frames[0].width, frames[0].height, frames[0].encoding) == (32, 24, "mono8")
     assert abs(frames[0].data[100] - 200) <= 2
+
+
+def endless_camera(graph, name):
+    """A camera node on a pipe of video."""
+    os.mkfifo(graph.folder / name)
+    frames = "while printf 'FRAME\\n%768s' ''; do sleep 0.02; done"
+    graph.run("sh", "-c", f"exec >{name}; echo YUV4MPEG2 W32 H24 F1:1 Cmono; {frames}")
+    return graph.start("camera", {"device": f"./{name}"})
+
+
+def test_the_camera_node_keeps_the_calibration_that_it_is_given(graph):
+    calibrations, camera = (
+        graph.collect(CameraInfo, "/camera/camera_info"),
+        endless_camera(graph, "first.y4m"),
+    )
+    blank = graph.call(SetCameraInfo, "/camera/set_camera_info")
+    assert not blank.success and "focal" in blank.status_message
+    given = CameraInfo(width=32, height=24, distortion_model="plumb_bob", d=[0.1, 0.0, 0.0, 0.0, 0.0])
+    given.k = [30.0, 0.0, 16.0, 0.0, 30.0, 12.0, 0.0, 0.0, 1.0]
+    assert graph.call(SetCameraInfo, "/camera/set_camera_info", camera_info=given).success
+    camera.terminate()
+    graph.exit_status(camera)
+    stopped = graph.node.get_clock().now().to_msg()
+    endless_camera(graph, "second.y4m")
+    graph.until(
+        lambda: calibrations and seconds(calibrations[-1].header.stamp) > seconds(stopped), "it again"
+    )
+    assert (list(calibrations[-1].k), calibrations[-1].d) == (list(given.k), given.d)

@@ -11,7 +11,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from rclpy.utilities import get_rmw_implementation_identifier
 from rufa_msgs.msg import Action, Markers, Senses, Status
-from sensor_msgs.msg import Range
+from sensor_msgs.msg import LaserScan, Range
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
@@ -184,6 +184,29 @@ def test_a_base_that_wants_the_other_twist_is_named(graph):
     graph.collect(TwistStamped, "/cmd_vel")
     bridge = graph.start("bridge")
     graph.until(lambda: "set stamped_cmd_vel:=true" in bridge.log, "the remedy")
+
+
+def test_teleop_of_either_type_is_obeyed_and_an_idle_bridge_can_be_silent(graph):
+    graph.start("bridge", {"stamped_teleop": True, "silent_when_idle": True})
+    commands, intended = graph.collect(Twist, "/cmd_vel"), graph.collect(Twist, "/cmd_vel_intended")
+    graph.until(lambda: len(intended) > 5, "idle ticks")
+    assert commands == []
+    teleop, slow = graph.publisher(Twist, "/cmd_vel_teleop"), Twist()
+    slow.linear.x = 0.05
+    graph.until(lambda: slow in commands, "teleop", lambda: teleop.publish(slow))
+    commands.clear()
+    intended.clear()
+    graph.until(lambda: len(intended) > len(commands) + 10, "silence")
+    assert commands[-1] == Twist()
+
+
+def test_a_whole_scan_that_stands_in_for_a_sonar_is_read_only_ahead(graph):
+    graph.start("bridge", {"sonars_as_scans": True, "timeouts.sonar": 1000})
+    senses, scans = graph.collect(Senses, "/ardans_topic"), graph.publisher(LaserScan, "/sonar/front")
+    ranges = [0.0, 0.05, 1.5, *[math.inf] * 177, 0.2, *[math.inf] * 179]
+    scan = LaserScan(angle_increment=math.tau / 360, range_min=0.12, range_max=3.5, ranges=ranges)
+    graph.until(lambda: senses and senses[-1].sonars, "the sonar", lambda: scans.publish(scan))
+    assert senses[-1].sonars[0].range == 1.5
 
 
 def test_the_clocks_speed_does_not_change_the_track(graph):

@@ -94,7 +94,7 @@ macro_rules! numbers {
         }
     )+};
 }
-numbers!(i32: "int32", u32: "uint32", f64: "float64");
+numbers!(i32: "int32", u32: "uint32", f32: "float32", f64: "float64");
 
 impl Field for u8 {
     fn read(input: &mut Input) -> Option<Self> {

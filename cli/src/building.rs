@@ -7,7 +7,7 @@ use nav_lib::ant::Method;
 use rufa_sim::building::{Conditions, Detector, Kind, Trial};
 
 /// The names of the flags that only a building has.
-pub const OWN_FLAGS: &str = "--repeat, --no-gyro, --marker-spacing, --door-width, --field-strength, --camera-delay, --scenery-bytes, \
+pub const OWN_FLAGS: &str = "--repeat, --no-gyro, --lidar, --camera-pitch, --marker-spacing, --door-width, --field-strength, --camera-delay, --scenery-bytes, \
      --other-camera and --rendered";
 
 /// What may differ from the building profile.
@@ -16,6 +16,12 @@ pub struct BuildingFlags {
     /// The robots have no gyros.
     #[arg(long)]
     pub no_gyro: bool,
+    /// The robots have lidars, and neither sonars nor bumpers.
+    #[arg(long)]
+    lidar: bool,
+    /// How far down the cameras look [default: 0].
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    camera_pitch: Option<f64>,
     /// Metres between the markers along a corridor; 0 for no marker at all [default: 2.5].
     #[arg(long, value_name = "M")]
     marker_spacing: Option<f64>,
@@ -48,6 +54,8 @@ impl BuildingFlags {
             scenery_bytes: self.scenery_bytes.unwrap_or(usual.scenery_bytes),
             other_camera: self.other_camera,
             gyro: !self.no_gyro,
+            lidar: self.lidar,
+            camera_pitch: self.camera_pitch.unwrap_or_default().to_radians(),
             marker_spacing: self.marker_spacing.unwrap_or(usual.marker_spacing),
             door_width: self.door_width.unwrap_or(usual.door_width),
             field_strength: self.field_strength.unwrap_or(usual.field_strength),
@@ -87,7 +95,7 @@ pub fn detector() -> Result<Arc<dyn Detector>> {
 
     use rufa_sim::building::{CAMERA, MARKER_SIZE};
     use rufa_sim::camera::Pattern;
-    use rufa_vision::{Camera, Dictionary, Frame, Marker, MarkerFinder, MarkerSettings};
+    use rufa_vision::{Camera, Dictionary, Frame, MarkerFinder, MarkerSettings};
 
     struct Finder(Mutex<MarkerFinder>, HashMap<u32, Pattern>);
 
@@ -96,10 +104,10 @@ pub fn detector() -> Result<Arc<dyn Detector>> {
             &self.1
         }
 
-        fn find(&self, pixels: Vec<u8>) -> Vec<nav_lib::Marker> {
+        fn find(&self, pixels: Vec<u8>, tilt: nav_lib::robot::Tilt) -> Vec<nav_lib::Marker> {
             let frame = Frame::new(CAMERA.width, CAMERA.height, pixels).ok();
             let found = frame.and_then(|frame| self.0.lock().ok()?.find(&frame).ok());
-            found.iter().flatten().filter_map(Marker::located).collect()
+            found.iter().flatten().filter_map(|marker| marker.located(tilt)).collect()
         }
     }
 

@@ -52,7 +52,7 @@ struct Arguments {
 enum Command {
     /// Let a scout make a route, and foragers drive it.
     Forage(forage::Forage),
-    /// Look into routes.
+    /// Look into routes, or export them for Nav2.
     #[command(subcommand)]
     Route(route::RouteCommand),
     #[command(flatten)]

@@ -44,7 +44,7 @@ base_driver:
 
 supervisor:
   ros__parameters:
-    enable_pin: 16  # to the H-bridge's standby input, with 10 kΩ to ground
+    enable_pin: 16  # to the H-bridge's standby input, with 1 kΩ to ground
     timeout: 0.2  # the line falls this long after the driver's last heartbeat
 
 camera:
@@ -58,7 +58,7 @@ aruco_server:
   ros__parameters:
     dictionary: 4X4_50
     marker_size: 0.2  # the side of the black square, as printed
-    calibration: ""  # a ROS or OpenCV calibration file
+    calibration: ""  # a ROS or OpenCV calibration file, in place of the one that the camera node keeps
 
 fusion:
   ros__parameters:
@@ -76,7 +76,7 @@ bridge:
       max_speed: 0.25
       max_turn_rate: 1.0
     camera:
-      x: 0.0  # ahead of the robot's centre
+      x: 0.0  # ahead of the robot's centre; 0 leaves the camera's place to the URDF
       post_radius: 0.125  # half the width of the boxes that carry the markers; 0 on walls
     sonars:  # where each points, counter-clockwise from straight ahead; the robot stands while one is silent
       front: 0.0

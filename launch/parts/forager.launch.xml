@@ -22,7 +22,6 @@
       <param name="role" value="$(var role)"/>
       <param name="seed" value="$(var robot_seed)"/>
       <param name="colony" value="$(var colony)"/>
-      <param name="odom_frame" value="$(var robot)/odom"/>
       <param name="route_folder" value="$(var output)/$(var robot)" type="str"/>
       <remap from="routes" to="/routes"/>
     </node>

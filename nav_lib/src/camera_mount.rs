@@ -72,6 +72,12 @@ impl CameraMount {
         setting::within("post_radius", self.post_radius, 0.0, 10.0)
     }
 
+    /// The same, at `found` unless it has been given a place of its own.
+    pub(crate) fn or_at(self, found: Pose) -> Self {
+        let is_placed = [self.x, self.y, self.yaw] != [0.0; 3];
+        if is_placed { self } else { Self { x: found.x, y: found.y, yaw: found.yaw, ..self } }
+    }
+
     /// The objects behind `markers`, which are seen from the camera. Two faces of one post, which
     /// share an id, become one object.
     pub fn objects(&self, markers: impl IntoIterator<Item = Sighting>) -> Vec<Sighting> {

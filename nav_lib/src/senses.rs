@@ -174,7 +174,7 @@ pub struct Senses {
     pub odometry: Reading<Odometry>,
     /// The compass heading, counter-clockwise from east.
     pub heading: Reading<f64>,
-    /// The range finders that are fitted.
+    /// The range finders that are fitted; after them, each 10° of a lidar's scan as a narrow one.
     pub sonars: Vec<Sonar>,
     /// The front bumper.
     pub bumper: Reading<Bumper>,
@@ -210,6 +210,11 @@ impl Senses {
             .filter(|sonar| crate::geometry::wrap_angle(sonar.direction - direction).abs() <= spread)
             .filter_map(|sonar| sonar.range.fresh().copied())
             .min_by(f64::total_cmp)
+    }
+
+    /// Whether a lidar's sectors are among the sonars. No robot has so many real ones.
+    pub(crate) fn has_scan(&self) -> bool {
+        self.sonars.len() > 6
     }
 
     /// The odometry with its stamp, and the compass's heading, each untouched by the other as far as these

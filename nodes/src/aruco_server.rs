@@ -16,7 +16,7 @@ use smart_default::SmartDefault;
 
 use crate::camera_inbox::CameraInbox;
 use crate::convert::{image, seconds};
-use crate::ros::{CdrPublisher, Flow, Health, Node, Program, qos};
+use crate::ros::{CdrPublisher, Flow, Health, Node, Program, StaticTransforms, qos};
 
 /// The node's parameters.
 #[derive(Debug, SmartDefault, Serialize, Deserialize)]
@@ -39,6 +39,7 @@ pub struct ArucoServer {
     calibration: Option<Result<Camera, String>>,
     markers: Publisher<Markers>,
     viewer: Viewer,
+    mountings: StaticTransforms,
     views: CdrPublisher<messages::View>,
     transforms: Publisher<TFMessage>,
     debug_images: Publisher<Image>,
@@ -60,6 +61,7 @@ impl Program for ArucoServer {
             parameters,
             markers: node.publisher("markers", qos::RELIABLE)?,
             viewer: Viewer::default(),
+            mountings: StaticTransforms::new(node)?,
             views: node.cdr_publisher("view", qos::RELIABLE)?,
             transforms: node.publisher("/tf", qos::RELIABLE)?,
             debug_images: node.publisher("markers/image", qos::RELIABLE.keep_last(1))?,
@@ -77,9 +79,10 @@ impl Program for ArucoServer {
             self.finder
                 .offer_calibration(self.calibration.insert(calibration).clone().map_err(VisionError::Input));
         }
-        let began = Instant::now();
+        let (mountings, began) = (self.mountings.listen(), Instant::now());
         let Some((header, frame)) = self.camera.frame() else { return Ok(Flow::Continue) };
         self.frames += 1;
+        self.viewer.set_tilt(mountings.camera(&header.frame_id).1);
         // The bridge ticks on a frame's markers, so its view goes first.
         let stamp = seconds(&header.stamp);
         if let Some(view) =

@@ -38,3 +38,5 @@ pub mod ros;
 pub mod situational_planner;
 #[doc(hidden)]
 pub mod tile_carrier;
+#[doc(hidden)]
+pub mod twist;

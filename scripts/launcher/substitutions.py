@@ -75,6 +75,15 @@ def evaluate(words: list[str], variables: dict[str, str], file: Path) -> str:
             return str(left == right).lower()
         case ["or", left, right]:
             return str(is_true(left) or is_true(right)).lower()
+        case ["and", left, right]:
+            return str(is_true(left) and is_true(right)).lower()
+        case ["not", condition]:
+            return str(not is_true(condition)).lower()
+        case ["file-content", path]:
+            try:
+                return Path(path).read_text(errors="replace")
+            except OSError as error:
+                raise LaunchError(f"cannot read `{path}` ({error.strerror}); check the path") from error
         case ["eval", expression]:
             # As in ROS, a launch file is a program, and is trusted like one.
             try:

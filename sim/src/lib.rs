@@ -47,6 +47,8 @@ mod faults;
 #[doc(hidden)]
 pub mod forage;
 #[doc(hidden)]
+#[doc(hidden)]
+pub mod lidar;
 pub mod line;
 mod magnetism;
 mod onboard;

@@ -1,7 +1,7 @@
 //! The software on a simulated robot: the very fusion and bridge that the nodes run.
 
 use nav_lib::fusion::{Fusion, ImuReading};
-use nav_lib::robot::{Bridge, BridgeSettings, Input};
+use nav_lib::robot::{Bridge, BridgeSettings, Input, Scan};
 use nav_lib::scenery::View;
 use nav_lib::{Action, Marker, Reading, Senses, Sighting, Velocity};
 
@@ -68,10 +68,17 @@ impl Simulation {
     /// camera that sees more than posts.
     #[doc(hidden)]
     pub fn perceive(&mut self, robot: usize, raw: &Senses, markers: Option<Vec<Marker>>) -> Senses {
-        let body = &mut self.robots[robot];
+        let (scan, body) = (self.scan(robot), &mut self.robots[robot]);
         let mut onboard = body.onboard.take().unwrap_or_else(|| Box::new(Onboard::new(&body.spec)));
         let posts = || raw.sightings.fresh().map(|posts| posts.iter().map(face_of).collect());
         onboard.listen(body, raw, markers.or_else(posts));
+        if let Some(ranges) = scan {
+            onboard.robot.bridge.take(
+                raw.time,
+                None,
+                Input::Scan(Scan::new(crate::lidar::rays(&ranges), None)),
+            );
+        }
         let mut senses = onboard.robot.bridge.tick(raw.time);
         if body.spec.exact_senses {
             (senses.sightings, senses.odometry, senses.heading) =

@@ -59,6 +59,9 @@ pub struct RobotSpec {
     pub sight: Option<Sight>,
     /// Its range finders.
     pub sonars: Vec<SonarSpec>,
+    /// Whether it has a lidar.
+    #[doc(hidden)]
+    pub lidar: bool,
     /// Whether it has a compass.
     pub compass: bool,
     /// Whether its odometry takes turns from a gyro, not from the wheels.
@@ -75,6 +78,9 @@ pub struct RobotSpec {
     /// What its bridge is told of the camera.
     #[doc(hidden)]
     pub camera_mount: CameraMount,
+    /// How far down its camera looks, in a building.
+    #[doc(hidden)]
+    pub camera_pitch: f64,
     /// How late its camera's frames are.
     #[doc(hidden)]
     pub camera_delay: Delay,

@@ -102,7 +102,7 @@ impl Simulation {
         others.map(|(_, other)| other.body())
     }
 
-    fn solids_around(&self, robot: usize, reach: f64) -> Vec<Solid> {
+    pub(crate) fn solids_around(&self, robot: usize, reach: f64) -> Vec<Solid> {
         let centre = self.robots[robot].pose.position();
         let others = self.others(robot).filter(|body| body.distance(centre) <= reach);
         self.arena.solids_near(centre, reach).chain(others).collect()

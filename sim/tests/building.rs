@@ -170,6 +170,31 @@ fn a_route_in_the_first_format_is_driven_with_a_compass_or_without() {
 }
 
 #[test]
+fn the_speed_can_be_changed_under_way() {
+    let building = Building::generate(no_compass(), 0);
+    let (mut robot, taught) = teach(&building, |_| {});
+    let (route, mut repeat) =
+        (robot.finish_recording().unwrap(), Repeat::new(&building, &taught, Kind::Plain, None));
+    robot.follow(route, repeat.journey()).unwrap();
+    let mut fastest = |robot: &mut Foraging| {
+        let speeds = (0..300).map(|_| {
+            rufa_sim::tick(&mut repeat, &mut [robot]);
+            rufa_sim::Scenario::simulation(&repeat).robots[0].velocity().speed
+        });
+        speeds.skip(20).fold(0.0, f64::max)
+    };
+    assert_eq!(fastest(&mut robot), 0.25);
+    robot.set_speed(0.1).unwrap();
+    assert!((0.09..=0.1).contains(&fastest(&mut robot)) && robot.set_speed(-1.0).is_err());
+}
+
+#[test]
+fn a_robot_with_a_lidar_alone_and_a_camera_that_looks_down_gets_round_a_box_and_waits_at_a_barrier() {
+    let bought = conditions(|usual| (usual.compass, usual.lidar, usual.camera_pitch) = (false, true, 0.26));
+    assert_clean(bought, &[Kind::Plain, Kind::Box, Kind::Blocked], 3);
+}
+
+#[test]
 fn the_judge_knows_a_false_arrival() {
     struct Boaster;
     impl Behaviour for Boaster {

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use nav_lib::robot::Tilt;
 use nav_lib::{Sighting, setting};
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
@@ -12,6 +13,8 @@ use crate::{Camera, Detection, Detector, Dictionary, Frame, MarkerPose, Pixel, V
 
 /// A lens's true focal length is taken to be within this share (σ) of what its stated angle gives.
 const GUESSED_FOCAL_ERROR: f64 = 0.1;
+const CROPPED_PI_CAMERA: &str =
+    ". At this size a Pi Camera 2 sees only 27°, unless its sensor mode is 1640 × 1232";
 
 /// What to look for, and with which camera.
 #[derive(Debug, Clone, PartialEq, SmartDefault, Serialize, Deserialize)]
@@ -56,11 +59,11 @@ pub struct Marker {
 }
 
 impl Marker {
-    /// As the bridge takes it, if it has a pose.
-    pub fn located(&self) -> Option<nav_lib::Marker> {
+    /// As the bridge takes it from a camera with this tilt, if it has a pose.
+    pub fn located(&self, tilt: Tilt) -> Option<nav_lib::Marker> {
         let MarkerPose { pose, range, bearing, left_bearing, right_bearing, .. } = self.pose?;
         let sighting = Sighting { id: self.id, range, bearing, left_bearing, right_bearing };
-        Some(nav_lib::Marker::new(sighting, self.size, pose.rotation.coords.into()))
+        Some(tilt.level(nav_lib::Marker::new(sighting, self.size, pose.rotation.coords.into()), pose))
     }
 }
 
@@ -116,7 +119,12 @@ impl MarkerFinder {
         let angle = self.settings.field_of_view;
         self.complaint = self.calibrated(frame).err().map(|cause| match angle {
             0.0 => format!("markers have no poses: {cause}"),
-            _ => format!("poses assume a field of view of {:.1}°: {cause}", angle.to_degrees()),
+            _ => {
+                let may_be_cropped =
+                    frame.size() == [640, 480] && angle == MarkerSettings::default().field_of_view;
+                let hint = if may_be_cropped { CROPPED_PI_CAMERA } else { "" };
+                format!("poses assume a field of view of {:.1}°: {cause}{hint}", angle.to_degrees())
+            }
         });
         let camera = self.camera(frame);
 

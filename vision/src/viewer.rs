@@ -1,5 +1,6 @@
 //! From a camera's frames to the views that scenery is matched in.
 
+use nav_lib::robot::Tilt;
 use nav_lib::scenery::{Reducer, VIEW_PERIOD, View};
 
 use crate::{Camera, Frame};
@@ -10,15 +11,24 @@ pub struct Viewer {
     /// It is slow to make, and is kept for as long as the size and the camera stay the same.
     reducer: Option<([usize; 2], Camera, Option<Reducer>)>,
     last_stamp: Option<f64>,
+    tilt: Tilt,
 }
 
 impl Viewer {
+    /// Has the views be level, though the camera has this tilt.
+    pub fn set_tilt(&mut self, tilt: Tilt) {
+        if std::mem::replace(&mut self.tilt, tilt) != tilt {
+            self.reducer = None;
+        }
+    }
+
     /// There is none of a frame that shows next to nothing round its optical axis.
     pub fn view(&mut self, frame: &Frame, camera: Camera) -> Option<View> {
         let size = frame.size();
         self.reducer.take_if(|known| (known.0, known.1) != (size, camera));
-        let (.., reducer) =
-            self.reducer.get_or_insert_with(|| (size, camera, Reducer::new(size, |ray| camera.project(ray))));
+        let (.., reducer) = self
+            .reducer
+            .get_or_insert_with(|| (size, camera, Reducer::new(size, self.tilt, |ray| camera.project(ray))));
         reducer.as_ref()?.reduce(frame.pixels())
     }
 

@@ -1,5 +1,6 @@
 //! The types of rufa_msgs that a behaviour hears and says.
 
+use nav_lib::robot::Tilt;
 use nav_lib::safety::Hold;
 use nav_lib::{Bumper, Reading, Velocity, geometry, scenery};
 
@@ -259,11 +260,12 @@ impl Action {
 }
 
 impl Marker {
-    /// As the camera sees it, if it has a pose.
-    pub fn located(&self) -> Option<nav_lib::Marker> {
+    /// As a level camera would see it, if it has a pose. `tilt` is the real camera's.
+    pub fn located(&self, tilt: Tilt) -> Option<nav_lib::Marker> {
         let Self { id, range, bearing, left_bearing, right_bearing, .. } = *self;
         let (sighting, turn) =
             (nav_lib::Sighting { id, range, bearing, left_bearing, right_bearing }, &self.pose.orientation);
-        self.has_pose.then(|| nav_lib::Marker::new(sighting, self.size, [turn.x, turn.y, turn.z, turn.w]))
+        let marker = nav_lib::Marker::new(sighting, self.size, [turn.x, turn.y, turn.z, turn.w]);
+        self.has_pose.then(|| tilt.level(marker, self.pose.isometry()))
     }
 }

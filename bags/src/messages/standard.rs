@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use nalgebra::{Isometry3, UnitQuaternion};
 use nav_lib::fusion::ImuReading;
+use nav_lib::robot::{Mountings, Rays};
 use nav_lib::{Velocity, geometry};
 
 use crate::cdr::{Field, Input, messages};
@@ -19,6 +21,8 @@ messages! {
     geometry_msgs/PoseStamped { header: Header, pose: Pose }
     geometry_msgs/PoseWithCovariance { pose: Pose, covariance: Covariance }
     geometry_msgs/PoseWithCovarianceStamped { header: Header, pose: PoseWithCovariance }
+    geometry_msgs/Transform { translation: Vector3, rotation: Quaternion }
+    geometry_msgs/TransformStamped { header: Header, child_frame_id: String, transform: Transform }
     geometry_msgs/Twist { linear: Vector3, angular: Vector3 }
     geometry_msgs/TwistWithCovariance { twist: Twist, covariance: Covariance }
 
@@ -31,6 +35,10 @@ messages! {
         linear_acceleration: Vector3, linear_acceleration_covariance: [f64; 9],
     }
     sensor_msgs/MagneticField { header: Header, magnetic_field: Vector3, magnetic_field_covariance: [f64; 9] }
+    sensor_msgs/LaserScan {
+        header: Header, angle_min: f32, angle_max: f32, angle_increment: f32, time_increment: f32, scan_time: f32,
+        range_min: f32, range_max: f32, ranges: Vec<f32>, intensities: Vec<f32>,
+    }
     sensor_msgs/Image {
         header: Header, height: u32, width: u32, encoding: String, is_bigendian: u8, step: u32, data: Vec<u8>,
     }
@@ -41,6 +49,8 @@ messages! {
         distortion_model: String, d: Vec<f64>, k: [f64; 9], r: [f64; 9], p: [f64; 12],
         binning_x: u32, binning_y: u32, roi: RegionOfInterest,
     }
+
+    tf2_msgs/TFMessage { transforms: Vec<TransformStamped> }
 }
 
 /// A 6 × 6 matrix, row by row. Rust gives so long an array no default.
@@ -95,6 +105,13 @@ impl Vector3 {
 }
 
 impl Pose {
+    /// In three dimensions.
+    pub fn isometry(&self) -> Isometry3<f64> {
+        let (Point { x, y, z }, turn) = (&self.position, &self.orientation);
+        let turn = UnitQuaternion::try_new(nalgebra::Quaternion::new(turn.w, turn.x, turn.y, turn.z), 0.5);
+        Isometry3::from_parts([*x, *y, *z].into(), turn.unwrap_or_default())
+    }
+
     /// As seen from above.
     pub fn planar(&self) -> geometry::Pose {
         let Quaternion { x, y, z, w } = self.orientation;
@@ -124,6 +141,57 @@ impl From<Velocity> for Twist {
 impl From<[f64; 3]> for Vector3 {
     fn from([x, y, z]: [f64; 3]) -> Self {
         Self { x, y, z }
+    }
+}
+
+impl TransformStamped {
+    /// One that has no time, as a static one needs none.
+    pub fn fixed(parent: &str, child: &str, pose: Isometry3<f64>) -> Self {
+        let [x, y, z, w] = pose.rotation.coords.into();
+        let translation = <[f64; 3]>::from(pose.translation).into();
+        let transform = Transform { translation, rotation: Quaternion { x, y, z, w } };
+        Self { header: Header::new(0.0, parent), child_frame_id: child.into(), transform }
+    }
+}
+
+impl TFMessage {
+    /// Adds its transforms, which must be static ones.
+    pub fn add_to(&self, mountings: &mut Mountings) {
+        for TransformStamped { header, child_frame_id, transform } in &self.transforms {
+            let Quaternion { x, y, z, w } = transform.rotation;
+            mountings.insert(
+                &header.frame_id,
+                child_frame_id,
+                transform.translation.components(),
+                [x, y, z, w],
+            );
+        }
+    }
+}
+
+impl LaserScan {
+    /// One with these rays, and no times or intensities.
+    pub fn new(
+        header: Header,
+        Rays { angle_min, angle_increment, limits: [range_min, range_max], ranges }: Rays,
+    ) -> Self {
+        let angle_max = angle_min + angle_increment * (ranges.len() as f32 - 1.0);
+        Self {
+            header,
+            angle_min,
+            angle_max,
+            angle_increment,
+            range_min,
+            range_max,
+            ranges: ranges.into(),
+            ..Self::default()
+        }
+    }
+
+    /// As the bridge takes them.
+    pub fn rays(&self) -> Rays<'_> {
+        let Self { angle_min, angle_increment, range_min, range_max, .. } = *self;
+        Rays { angle_min, angle_increment, limits: [range_min, range_max], ranges: &self.ranges }
     }
 }
 

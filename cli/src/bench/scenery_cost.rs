@@ -39,8 +39,10 @@ fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
 }
 
 pub fn run(output: &Output) -> Result<Outcome> {
-    let (detector, reducer) =
-        (crate::building::detector()?, Reducer::pinhole([CAMERA.width, CAMERA.height], CAMERA.field_of_view));
+    let (detector, reducer) = (
+        crate::building::detector()?,
+        Reducer::pinhole([CAMERA.width, CAMERA.height], CAMERA.field_of_view, Default::default()),
+    );
     let reducer = reducer.context("the camera has no field of view")?;
     let conditions = Conditions { compass: false, marker_spacing: 0.0, ..Conditions::default() };
     let pupil = || Foraging::new(Role::Pupil, conditions.settings(), 0);
@@ -76,7 +78,7 @@ pub fn run(output: &Output) -> Result<Outcome> {
         for frame in frames {
             let arrived = frame.clone();
             reducing += timed(|| reducer.reduce(&arrived)).0 / count;
-            detecting += timed(|| detector.find(arrived)).0 / count;
+            detecting += timed(|| detector.find(arrived, Default::default())).0 / count;
         }
         let tracking = follower.1[FINDING..].iter().sum::<f64>() / TRACKING as f64;
         let slowest = follower.1.iter().copied().fold(0.0, f64::max);

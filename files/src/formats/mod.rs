@@ -2,10 +2,12 @@
 
 mod floor;
 pub mod fusion;
+pub mod parameter_file;
 pub mod parameters;
 mod plan;
 mod roads;
 pub mod track;
+pub mod urdf;
 pub mod world;
 
 pub use floor::Workshop;

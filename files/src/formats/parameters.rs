@@ -3,19 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use crate::yaml::Document;
+use super::parameter_file::ParameterFile;
 use crate::{FileError, unknown_name};
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "`ros__parameters:` under the node's name")]
-struct Section {
-    #[serde(rename = "ros__parameters")]
-    parameters: Map<String, Value>,
-}
 
 /// Tells the node's parameters that a command has no use for.
 pub type Others = fn(&str) -> bool;
@@ -26,23 +19,22 @@ pub fn read<T: Default + Serialize + DeserializeOwned>(
     node: &str,
     others: Others,
 ) -> Result<Option<T>, FileError> {
-    let document = Document::read(path)?;
-    let sections: BTreeMap<String, Section> = document.parse()?;
+    let ParameterFile { document: Some(document), mut sections } = ParameterFile::read(path)? else {
+        return Ok(None);
+    };
     let mut tree = serde_json::to_value(T::default()).map_err(|error| FileError::new(path, error))?;
     let defaults = flattened("", &tree);
     let known: Vec<&str> = defaults.keys().map(String::as_str).collect();
 
     let mut found = None;
-    // `/**` sorts first, so the node's own section overrules it.
-    for (key, Section { parameters }) in sections {
-        let is_shared = key.ends_with("**");
-        if !is_shared && key.rsplit('/').next() != Some(node) {
-            continue;
-        }
+    // A command has no namespace, so it takes those of every one. The node's own overrule the shared.
+    sections.retain(|section| section.node().is_none_or(|name| name == node));
+    sections.sort_by_key(|section| section.node().is_some());
+    for section in sections {
+        let (is_shared, place) = (section.node().is_none(), section.place);
         found.get_or_insert_with(T::default);
-        for (name, value) in flattened("", &parameters.into()) {
-            let fault =
-                |message: String| document.error_at(&format!("{key}.ros__parameters.{name}"), message);
+        for (name, value) in section.values {
+            let fault = |message: String| document.error_at(&format!("{place}.{name}"), message);
             match defaults.get(&name) {
                 None if is_shared || name == "use_sim_time" || others(&name) => {}
                 None => return Err(fault(unknown_name("parameter", &name, &known))),

@@ -36,11 +36,13 @@ pub(super) fn check_brackets(text: &str) -> Result<(), (usize, String)> {
     Ok(())
 }
 
-/// Walks the whole document as a reader would, counting. It also refuses a key given twice, which
-/// a map would take in silence.
-pub(super) fn check_expansion(text: &str) -> Result<(), serde_yaml::Error> {
+/// Walks the whole document as a reader would, counting. Unless it `allows_repeats`, it also refuses a key
+/// given twice, which a map would take in silence.
+pub(super) fn check_expansion(text: &str, allows_repeats: bool) -> Result<(), serde_yaml::Error> {
     let mut spent = 0;
-    Counter { spent: &mut spent, depth: 0 }.deserialize(serde_yaml::Deserializer::from_str(text)).map(drop)
+    Counter { spent: &mut spent, depth: 0, allows_repeats }
+        .deserialize(serde_yaml::Deserializer::from_str(text))
+        .map(drop)
 }
 
 fn too_many_values() -> String {
@@ -50,11 +52,12 @@ fn too_many_values() -> String {
 struct Counter<'a> {
     spent: &'a mut usize,
     depth: usize,
+    allows_repeats: bool,
 }
 
 impl Counter<'_> {
     fn inner(&mut self) -> Counter<'_> {
-        Counter { spent: self.spent, depth: self.depth + 1 }
+        Counter { spent: self.spent, depth: self.depth + 1, allows_repeats: self.allows_repeats }
     }
 
     fn spend<E: de::Error>(&mut self, values: usize) -> Result<(), E> {
@@ -112,7 +115,7 @@ impl<'de> Visitor<'de> for Counter<'_> {
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self::Value, A::Error> {
         let mut keys = HashSet::new();
         while let Some(key) = map.next_key_seed(self.inner())? {
-            if let Some(twice) = key.and_then(|key| keys.replace(key)) {
+            if let Some(twice) = key.and_then(|key| keys.replace(key)).filter(|_| !self.allows_repeats) {
                 return Err(de::Error::custom(format!("duplicate key `{twice}`")));
             }
             map.next_value_seed(self.inner())?;

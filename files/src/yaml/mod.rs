@@ -35,9 +35,18 @@ impl Document {
 
     /// Takes text that is already at hand; `path` names it in errors.
     pub fn new(path: impl AsRef<Path>, text: &str) -> Result<Self, FileError> {
+        Self::checked(path, text, false)
+    }
+
+    /// As [`Document::new`], for a format in which a key may come twice.
+    pub fn with_repeated_keys(path: impl AsRef<Path>, text: &str) -> Result<Self, FileError> {
+        Self::checked(path, text, true)
+    }
+
+    fn checked(path: impl AsRef<Path>, text: &str, allows_repeats: bool) -> Result<Self, FileError> {
         let text = &*indented_with_spaces(text);
         let document = Self { path: path.as_ref().into(), text: text.into() };
-        if text.lines().map(str::trim).all(|line| line.is_empty() || line.starts_with('#')) {
+        if is_blank(text) {
             return Err(FileError::new(path, "the file is empty; check that it was saved"));
         }
         // The parser would blame another line, or take the key for a different one.
@@ -45,7 +54,7 @@ impl Document {
             return Err(FileError::at(path, index + 1, NO_BREAK_REMEDY));
         }
         limits::check_brackets(text).map_err(|(line, message)| FileError::at(&path, line, message))?;
-        limits::check_expansion(text).map_err(|error| document.explain(&error))?;
+        limits::check_expansion(text, allows_repeats).map_err(|error| document.explain(&error))?;
         Ok(document)
     }
 
@@ -119,6 +128,11 @@ impl Document {
         }
         FileError { line, ..FileError::new(&self.path, with_short_quotes(&with_remedy(&message, source))) }
     }
+}
+
+/// Whether `text` holds nothing but comments.
+pub fn is_blank(text: &str) -> bool {
+    text.lines().map(str::trim).all(|line| line.is_empty() || line.starts_with('#'))
 }
 
 /// Whether one stands in the indentation, after a list's dash, or after a key's colon.

@@ -33,6 +33,9 @@ pub(super) trait Errand<T>: Send {
     /// Keeps its bearings on a tick when it may not drive.
     fn watch(&mut self, _senses: &Senses) {}
 
+    /// Changes the speed that it asks for, if it asks for any.
+    fn set_speed(&mut self, _speed: f64) {}
+
     /// From 0 to 1.
     fn progress(&self) -> Option<f64> {
         None

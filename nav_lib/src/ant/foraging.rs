@@ -222,6 +222,18 @@ impl Foraging {
         Ok(())
     }
 
+    /// Changes [`Settings::speed`], for the present task too.
+    pub fn set_speed(&mut self, speed: f64) -> Result<(), BadSetting> {
+        Settings { speed, ..self.settings }.check()?;
+        self.settings.speed = speed;
+        match &mut self.state {
+            State::Search(errand) => errand.set_speed(speed),
+            State::ComeBack(errand, _) | State::RepeatPath(errand) => errand.set_speed(speed),
+            State::Sleep | State::Record(_) => {}
+        }
+        Ok(())
+    }
+
     /// Holds the present task, or lets it go on. A paused robot keeps track of where it is driven.
     pub fn set_paused(&mut self, paused: bool) -> Result<(), Refusal> {
         if let State::Sleep | State::Record(_) = self.state {

@@ -24,6 +24,9 @@ const LARGEST_SKEW: f64 = 1.0;
 const LONGEST_QUEUE: usize = 256;
 /// Near iron, the field's error is new after this many metres.
 const ROUGH_LENGTH: f64 = 1.0;
+/// A compass is proven once it has moved this many metres, or turned this many radians, in a field that shows no iron.
+const PROOF_LENGTH: f64 = 2.0;
+const PROOF_TURN: f64 = 1.2;
 /// Patience runs out this many times faster at rest, where no motor disturbs the field.
 const IMPATIENCE_AT_REST: f64 = 12.0;
 
@@ -58,6 +61,8 @@ pub(super) struct Compass {
     /// Metres that the sensor has moved since the last reading that was believed, and over all of those.
     travelled: f64,
     surveyed: f64,
+    /// Radians that it has turned since it was first heard.
+    turned: f64,
     /// The most that iron has been thought to add to a reading's variance.
     worst_variance: f64,
     /// How far the field's strength is from the usual, smoothed.
@@ -79,6 +84,7 @@ impl Compass {
             fallback: None,
             travelled: 0.0,
             surveyed: 0.0,
+            turned: 0.0,
             worst_variance: 0.0,
             stray: 0.0,
             residual: 0.0,
@@ -88,6 +94,12 @@ impl Compass {
 
     pub fn state(&self) -> CompassState {
         self.state
+    }
+
+    pub fn is_proven(&self) -> bool {
+        (self.surveyed > PROOF_LENGTH || self.turned.abs() > PROOF_TURN)
+            && self.state == CompassState::Trusted
+            && !self.field.is_rough()
     }
 
     /// The filters that run on without the compass, and must be given each step.
@@ -148,6 +160,7 @@ impl Compass {
     ) -> Option<f64> {
         let mut newest = None;
         self.travelled += step.sensor_travel();
+        self.turned += if self.state == CompassState::Unheard { 0.0 } else { turn };
         let is_due = |sample: &Sample| !(now + 1e-3..now + LARGEST_SKEW).contains(&sample.stamp);
         while let Some(mut sample) = self.waiting.front().copied().filter(is_due) {
             self.waiting.pop_front();

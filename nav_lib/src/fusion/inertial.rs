@@ -2,14 +2,19 @@
 
 use nalgebra::{Quaternion, Rotation3, UnitQuaternion, Vector3};
 
+use super::gyro_watch::{GyroFault, GyroWatch};
 use super::screening::{Sensor, Tally, is_sane};
-use super::settings::{GyroSettings, mounting};
+use super::settings::{FusionSettings, mounting};
 use crate::estimation::Step;
 
 /// After this many seconds of silence the gyro is taken to be gone.
 const SILENCE: f64 = 0.35;
 /// The accelerometer corrects the tilt over this many seconds, so that a jolt does not.
 const TILT_TIME: f64 = 1.0;
+/// What that keeps correcting is the bias of the other two axes, which is learnt over this many seconds.
+const BIAS_TIME: f64 = 6.0;
+/// An IMU is upright if its gravity is within this cosine of the robot's z.
+const UPRIGHT: f64 = 0.7;
 /// Only a reading near 1 g, in m/s², shows which way is up.
 const NEAR_GRAVITY: std::ops::Range<f64> = 7.8..11.8;
 /// In rad/s; no MEMS gyro reads more.
@@ -72,14 +77,33 @@ pub(super) struct Inertial {
     mounting: Rotation3<f64>,
     /// In the robot's frame.
     up: Option<Vector3<f64>>,
+    /// The gyro's bias about the level axes. Left in, it would tilt `up`, and so the compass.
+    tilt_bias: Vector3<f64>,
     newest: Option<Sample>,
+    /// Whether `newest` has come since the wheels' last step.
+    has_spoken: bool,
+    watch: GyroWatch,
+    wheel_scale_error: f64,
     /// What the gyro has turned, less what has been handed to the filter; none until the two are in step.
     owed: Option<f64>,
 }
 
 impl Inertial {
-    pub fn new(settings: &GyroSettings) -> Self {
-        Self { mounting: mounting(settings.rotation), up: None, newest: None, owed: None }
+    pub fn new(settings: &FusionSettings) -> Self {
+        Self {
+            mounting: mounting(settings.gyro.rotation),
+            up: None,
+            tilt_bias: Vector3::zeros(),
+            newest: None,
+            has_spoken: false,
+            watch: GyroWatch::default(),
+            wheel_scale_error: settings.wheels.scale_error,
+            owed: None,
+        }
+    }
+
+    pub fn fault(&self) -> Option<GyroFault> {
+        self.watch.fault(self.up().z > UPRIGHT)
     }
 
     pub fn up(&self) -> Vector3<f64> {
@@ -94,18 +118,19 @@ impl Inertial {
             false => tally.skip(Sensor::Imu, "a turn rate that is huge or not finite"),
         });
         if let (Some(up), Some((rate, _)), Some(seconds)) = (&mut self.up, rate, elapsed) {
-            *up = Rotation3::new(-rate * seconds) * *up;
+            *up = Rotation3::new((self.tilt_bias - rate) * seconds) * *up;
         }
         if let Some(felt) = reading.acceleration.filter(|felt| NEAR_GRAVITY.contains(&felt.norm())) {
             let felt = (self.mounting * felt).normalize();
             let share = elapsed.unwrap_or(SILENCE) / TILT_TIME;
+            self.tilt_bias += self.up.unwrap_or(felt).cross(&felt) * share / BIAS_TIME;
             self.up = self.up.unwrap_or(felt).lerp(&felt, share).try_normalize(0.0);
         }
         if let Some((rate, variance)) = rate {
             // Taken about the robot's own side of the vertical, so that a wrong `up` cannot mirror turns.
             let rate = rate.dot(&self.up()) * self.up().z.signum();
             self.owed = self.owed.zip(elapsed).map(|(owed, seconds)| owed + rate * seconds);
-            self.newest = Some(Sample { stamp, rate, variance });
+            (self.newest, self.has_spoken) = (Some(Sample { stamp, rate, variance }), true);
         }
 
         let [x, y, z, w] = reading.orientation.filter(|parts| is_sane(parts))?;
@@ -114,8 +139,12 @@ impl Inertial {
         Some(ahead.y.atan2(ahead.x))
     }
 
-    /// The turn during the step that ends at `stamp`, if the gyro has run throughout.
+    /// The turn during the step that ends at `stamp`, if the gyro has run throughout and is believed.
     pub fn turn_during(&mut self, stamp: f64, step: &Step) -> Option<GyroTurn> {
+        if let Some(newest) = self.newest.filter(|_| std::mem::take(&mut self.has_spoken)) {
+            self.watch
+                .note_skew(Some(newest.stamp - stamp).filter(|skew| skew.abs() > SILENCE), step.seconds);
+        }
         let owed = self.owed.take();
         let newest = self.newest.filter(|newest| (stamp - newest.stamp).abs() <= SILENCE)?;
         // The gyro's sample for this step may yet be on its way. The wheels fill in for it, and the
@@ -130,6 +159,7 @@ impl Inertial {
         // A live gyro on a turning robot never reads exactly 0.
         let is_dead = newest.rate == 0.0 && owed == Some(0.0) && step.turn != 0.0;
         let turn = owed.filter(|_| !step.is_gap && !is_dead)? + rate * lag;
-        Some(GyroTurn { turn, stated_variance: newest.variance })
+        let (gyro, is_upright) = (GyroTurn { turn, stated_variance: newest.variance }, self.up().z > UPRIGHT);
+        self.watch.screen(step, gyro, self.wheel_scale_error, is_upright)
     }
 }

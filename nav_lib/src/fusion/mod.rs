@@ -27,6 +27,7 @@ mod encoders;
 mod fallback;
 mod field;
 mod filter;
+mod gyro_watch;
 mod inertial;
 mod iron;
 mod localizer;
@@ -36,10 +37,12 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{Isometry3, Matrix3, Vector3};
 
 pub use compass::CompassState;
 pub use encoders::{EncoderSettings, Encoders};
+#[doc(hidden)]
+pub use gyro_watch::GyroFault;
 pub use inertial::ImuReading;
 pub use iron::IronCalibration;
 pub use localizer::{Localizer, LocalizerSettings};
@@ -59,6 +62,10 @@ use inertial::Inertial;
 const REWIND: f64 = 1.0;
 /// The pose takes up a correction of its yaw at this many rad/s, and faster while it turns.
 const SLEW_RATE: f64 = 0.1;
+/// A compass that is not proven turns the pose only once the two have differed by this many σ of the
+/// field's bend, for this many seconds. Iron on the robot makes them differ, but only in some directions.
+const CLEARLY_OFF: f64 = 1.5;
+const CLEARLY_OFF_FOR: f64 = 10.0;
 
 /// What is known at one stamp of the wheels.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -100,6 +107,11 @@ pub struct Fusion {
     compass: Compass,
     filter: Filter,
     pose: Option<Pose>,
+    /// Whether the pose takes the compass's corrections. Over a few metres, wheels are better than a bad compass.
+    follows_compass: bool,
+    seconds_off: f64,
+    /// Whether the settings leave the IMU's and the magnetometer's rotations to TF.
+    is_unmounted: [bool; 2],
     /// A second filter and its pose, which never hear the compass.
     unaided: (Filter, Pose),
     /// Each sensor's newest stamp.
@@ -128,10 +140,14 @@ impl Fusion {
     fn fresh(settings: FusionSettings, iron: IronCalibration, tally: Tally) -> Self {
         Self {
             wheels: Odometer::default(),
-            inertial: Inertial::new(&settings.gyro),
+            inertial: Inertial::new(&settings),
             compass: Compass::new(settings.compass),
             filter: Filter::new(settings),
             pose: None,
+            follows_compass: false,
+            seconds_off: 0.0,
+            is_unmounted: [settings.gyro.rotation, settings.compass.rotation]
+                .map(|angles| angles == [0.0; 3]),
             unaided: (Filter::new(settings), Pose::default()),
             stamps: [None; 3],
             settings,
@@ -162,10 +178,19 @@ impl Fusion {
         }
         let compass = self.compass.correct(&mut self.filter, stamp, &step, motion.turn, &mut self.tally);
         let (unaided, reckoned) = &mut self.unaided;
-        *reckoned = step.applied_to(*reckoned, unaided.predict(&step, variances, gyro, false).turn);
+        let unaided_turn = unaided.predict(&step, variances, gyro, false).turn;
+        *reckoned = step.applied_to(*reckoned, unaided_turn);
         let dead_reckoning = DeadReckoning { pose: *reckoned, has_gyro: gyro.is_some(), compass };
 
-        let pose = self.pose.map_or(odometry.pose, |pose| self.follow(pose, &step, motion.turn));
+        let pose = match self.pose {
+            None => odometry.pose,
+            Some(pose) if self.follows_compass => self.follow(pose, &step, motion.turn),
+            Some(pose) => step.applied_to(pose, unaided_turn),
+        };
+        let is_clearly_off =
+            wrap_angle(self.filter.yaw() - pose.yaw).abs() > CLEARLY_OFF * self.settings.compass.bend;
+        self.seconds_off = if is_clearly_off { self.seconds_off + step.seconds } else { 0.0 };
+        self.follows_compass |= self.compass.is_proven() || self.seconds_off > CLEARLY_OFF_FOR;
         self.pose = Some(pose);
         let mut covariance = self.filter.pose_covariance();
         covariance.m33 += wrap_angle(self.filter.yaw() - pose.yaw).powi(2);
@@ -220,6 +245,32 @@ impl Fusion {
         }
     }
 
+    /// Takes the IMU's or the magnetometer's pose on the robot from TF. It holds unless the settings give one.
+    #[doc(hidden)]
+    pub fn mount(&mut self, sensor: Sensor, mounting: Option<Isometry3<f64>>) {
+        let Some(angles) = mounting.map(|mounting| <[f64; 3]>::from(mounting.rotation.euler_angles())) else {
+            return;
+        };
+        match sensor {
+            Sensor::Imu if self.is_unmounted[0] && self.settings.gyro.rotation != angles => {
+                self.settings.gyro.rotation = angles;
+                self.inertial = Inertial::new(&self.settings);
+            }
+            Sensor::Magnetometer if self.is_unmounted[1] && self.settings.compass.rotation != angles => {
+                self.settings.compass.rotation = angles;
+            }
+            _ => return,
+        }
+        // North was found by the old mounting, of the compass or of the IMU that levels it.
+        self.compass = Compass::new(self.settings.compass);
+    }
+
+    /// Why the gyro is set aside, if it is.
+    #[doc(hidden)]
+    pub fn gyro_fault(&self) -> Option<GyroFault> {
+        self.inertial.fault()
+    }
+
     /// Whether the compass is in use.
     pub fn compass(&self) -> CompassState {
         self.compass.state()
@@ -249,7 +300,10 @@ impl Fusion {
             // Whichever sensor shows it first resets all, so a looped bag's second pass is its first.
             Some(last) if stamp < last - REWIND => {
                 self.tally.resets += 1;
-                *self = Self::fresh(self.settings, self.iron, self.tally);
+                *self = Self {
+                    is_unmounted: self.is_unmounted,
+                    ..Self::fresh(self.settings, self.iron, self.tally)
+                };
             }
             Some(last) if stamp <= last => {
                 return self.tally.skip(sensor, "a stamp that is late or repeated");

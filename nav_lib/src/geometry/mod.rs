@@ -67,6 +67,14 @@ pub fn path_length(points: &[Point]) -> f64 {
     points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum()
 }
 
+/// A pose at each point, which faces the next; the last faces as the one before it.
+#[doc(hidden)]
+pub fn poses_along(points: &[Point]) -> Vec<Pose> {
+    let yaws: Vec<f64> = points.windows(2).map(|leg| angle_of(leg[1] - leg[0])).collect();
+    let yaw_at = |index: usize| yaws.get(index).or(yaws.last()).copied().unwrap_or_default();
+    points.iter().enumerate().map(|(index, &point)| Pose::at(point, yaw_at(index))).collect()
+}
+
 /// Where a robot is, and which way it faces.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Pose {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
 use super::sensors::{Input, Sensors, Timeouts};
+use crate::geometry::Pose;
 use crate::safety::{Hold, Safety, SafetySettings};
 use crate::setting::{self, BadSetting};
 use crate::{Action, CameraMount, Drive, Reading, Senses, Velocity};
@@ -44,6 +45,8 @@ impl BridgeSettings {
 pub struct Bridge {
     settings: BridgeSettings,
     sensors: Sensors,
+    /// Where TF has the camera.
+    found_camera: Pose,
     safety: Safety,
     last_tick: f64,
     /// The frame that the last tick had.
@@ -71,7 +74,22 @@ impl Bridge {
 
     /// Takes a reading that arrives at `now`, with its own stamp if it has one.
     pub fn take(&mut self, now: f64, stamp: Option<f64>, input: Input) {
-        self.sensors.take(now, stamp, input, &self.settings.camera);
+        let camera = self.settings.camera.or_at(self.found_camera);
+        self.sensors.take(now, stamp, input, &camera, self.settings.safety.radius);
+    }
+
+    /// Takes the camera's place from TF. It holds unless the settings give one.
+    pub fn mount_camera(&mut self, pose: Pose) {
+        self.found_camera = pose;
+    }
+
+    /// Has the robot stand while its lidar is silent, even if that has never spoken.
+    pub fn require_scan(&mut self) {
+        self.sensors.needs_scan = true;
+    }
+
+    fn senses(&self, now: f64) -> Senses {
+        self.sensors.senses(now, &self.settings.timeouts, self.settings.safety.radius)
     }
 
     /// Has the robot stand while the sonar with this `index` is silent, even if it has never spoken.
@@ -130,7 +148,7 @@ impl Bridge {
         if now < self.last_tick {
             self.safety.forget_commands();
         }
-        let mut senses = self.sensors.senses(now, &self.settings.timeouts);
+        let mut senses = self.senses(now);
         let obstacle =
             self.hold.filter(|hold| matches!(hold, Hold::Bumper | Hold::Sonar | Hold::BlindReverse));
         senses.hold = self.safety.overrules(now, &senses).or(obstacle);
@@ -147,7 +165,7 @@ impl Bridge {
         if !has_news && self.velocity == Velocity::ZERO {
             return None;
         }
-        let senses = self.sensors.senses(now, &self.settings.timeouts);
+        let senses = self.senses(now);
         // A timeout must stop the wheels when it falls, not at the next tick.
         (has_news || self.safety.forbids(now, &senses)).then(|| {
             (self.velocity, self.hold) = self.safety.decide(now, &senses);
@@ -219,6 +237,33 @@ mod tests {
         );
         bridge.take(1.2, None, Input::Sonar { index: 2, direction: 0.6, range: 1.0 });
         assert_eq!(bridge.tick(1.2).hold, None);
+    }
+
+    /// The speed after a scan in which only this ray of 360 has an echo, and the hold.
+    fn speed_with_echo(degrees: usize, range: f32) -> (f64, Option<Hold>) {
+        let (mut bridge, mut ranges) = (driving(), [0.0; 360]);
+        ranges[degrees] = range;
+        let (angle_increment, limits) = (1_f32.to_radians(), [0.12, 3.5]);
+        let rays = crate::robot::Rays { angle_min: 0.0, angle_increment, limits, ranges: &ranges };
+        bridge.take(1.1, None, Input::Scan(crate::robot::Scan::new(rays, None)));
+        bridge.take_action(1.1, 1.1, Action::Forward);
+        (bridge.command(1.1).unwrap().speed, bridge.hold())
+    }
+
+    #[test]
+    fn a_scan_stops_the_robot_for_what_it_would_touch_and_for_nothing_else() {
+        assert_eq!([speed_with_echo(0, 0.14), speed_with_echo(55, 0.135)], [(0.0, Some(Hold::Sonar)); 2]);
+        assert_eq!([speed_with_echo(180, 0.14), speed_with_echo(90, 0.15)], [(0.25, None); 2]);
+    }
+
+    #[test]
+    fn a_required_lidar_that_has_never_spoken_holds_the_robot() {
+        let mut bridge = driving();
+        bridge.require_scan();
+        assert_eq!(
+            (bridge.tick(1.1).hold, bridge.stale_sonars(1.1).next()),
+            (Some(Hold::Stale("sonar")), None)
+        );
     }
 
     #[test]

@@ -10,10 +10,17 @@
 //! `rufa replay` run both in one process, as a [`Robot`], so their figures are those of the nodes.
 
 mod bridge;
+mod mountings;
+mod scan;
 mod sensors;
+mod tilt;
 
 pub use bridge::{Bridge, BridgeSettings};
+pub use mountings::Mountings;
+pub(crate) use scan::SECTORS;
+pub use scan::{Rays, Scan};
 pub use sensors::{Input, Timeouts};
+pub use tilt::Tilt;
 
 use crate::Odometry;
 use crate::fusion::{Estimate, Fusion};

@@ -1,10 +1,11 @@
 //! The newest reading of each sensor, and whether it is still fresh.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
+use super::Scan;
 use crate::geometry::{Point, Pose};
 use crate::scenery::{VIEW_PERIOD, View};
 use crate::setting::{self, BadSetting};
@@ -14,6 +15,8 @@ use crate::{
 
 /// A stamp up to this many seconds ahead of the clock has overtaken its own tick of a simulation.
 const OVERTAKING: f64 = 0.15;
+/// A scan is placed by the odometry of its own time, if that is at most this many seconds ago.
+const OLDEST_SCAN: f64 = 0.5;
 
 /// One reading of one sensor.
 #[derive(Debug, Clone, PartialEq)]
@@ -37,6 +40,8 @@ pub enum Input {
         /// Infinite when nothing is in reach.
         range: f64,
     },
+    /// A lidar's.
+    Scan(Scan),
     /// The front bumper's.
     Bumper(Bumper),
     /// The floor's brightness.
@@ -58,6 +63,8 @@ pub struct Timeouts {
     odometry: f64,
     #[default(0.25)]
     sonar: f64,
+    #[default(0.5)]
+    scan: f64,
     bumper: f64,
     #[default(0.25)]
     floor: f64,
@@ -68,11 +75,12 @@ pub struct Timeouts {
 impl Timeouts {
     /// Refuses settings that make no sense.
     pub fn check(&self) -> Result<(), BadSetting> {
-        let Self { camera, odometry, sonar, bumper, floor, roads } = *self;
+        let Self { camera, odometry, sonar, scan, bumper, floor, roads } = *self;
         [
             ("camera", camera),
             ("odometry", odometry),
             ("sonar", sonar),
+            ("scan", scan),
             ("bumper", bumper),
             ("floor", floor),
             ("roads", roads),
@@ -129,6 +137,11 @@ pub(super) struct Sensors {
     heading: Latest<f64>,
     /// Each with its direction.
     sonars: BTreeMap<usize, (f64, Latest<f64>)>,
+    /// In the frame of dead reckoning.
+    scan: Latest<Scan>,
+    pub needs_scan: bool,
+    /// The robot's latest poses in that frame, with their stamps.
+    trail: VecDeque<(f64, Pose)>,
     bumper: Latest<Bumper>,
     floor: Latest<f64>,
     line: Latest<Vec<Point>>,
@@ -137,7 +150,7 @@ pub(super) struct Sensors {
 }
 
 impl Sensors {
-    pub fn take(&mut self, now: f64, stamp: Option<f64>, input: Input, camera: &CameraMount) {
+    pub fn take(&mut self, now: f64, stamp: Option<f64>, input: Input, camera: &CameraMount, radius: f64) {
         // Some drivers leave their stamps empty.
         let stamp = stamp.filter(|&stamp| stamp > 0.0).unwrap_or(now);
         match input {
@@ -153,11 +166,16 @@ impl Sensors {
             Input::DeadReckoning(motion) => {
                 motion.compass.into_iter().for_each(|heading| self.compass.take(now, stamp, heading));
                 self.dead_reckoning.take(now, stamp, motion);
+                self.trail.retain(|(then, _)| (stamp - OLDEST_SCAN..stamp).contains(then));
+                self.trail.push_back((stamp, motion.pose));
             }
             Input::Heading(heading) => self.heading.take(now, stamp, heading),
             Input::Sonar { index, direction, range } => {
-                self.sonars.entry(index).or_insert((direction, Latest(None))).1.take(now, stamp, range);
+                let sonar = self.sonars.entry(index).or_default();
+                sonar.0 = direction;
+                sonar.1.take(now, stamp, range);
             }
+            Input::Scan(scan) => self.scan.take(now, stamp, scan.placed(self.pose_at(stamp), radius)),
             Input::Bumper(bumper) => self.bumper.take(now, stamp, bumper),
             Input::Floor(brightness) => self.floor.take(now, stamp, brightness),
             Input::Line(points) => self.line.take(now, stamp, points),
@@ -171,11 +189,35 @@ impl Sensors {
     }
 
     pub fn stale_sonars(&self, now: f64, timeouts: &Timeouts) -> impl Iterator<Item = usize> {
-        let ranges = self.senses(now, timeouts).sonars.into_iter().map(|sonar| sonar.range);
+        let ranges = self.senses(now, timeouts, 0.0).sonars.into_iter().map(|sonar| sonar.range);
         self.sonars.keys().copied().zip(ranges).filter(|(_, range)| range.is_stale()).map(|(index, _)| index)
     }
 
-    pub fn senses(&self, now: f64, timeouts: &Timeouts) -> Senses {
+    /// A stamp that is far from the wheels' is of another clock, and is taken to be now.
+    fn pose_at(&self, stamp: f64) -> Pose {
+        let gap = |entry: &&(f64, Pose)| (entry.0 - stamp).abs();
+        let nearest = self.trail.iter().min_by(|a, b| gap(a).total_cmp(&gap(b)));
+        nearest
+            .filter(|entry| gap(entry) < OLDEST_SCAN)
+            .or(self.trail.back())
+            .map_or(Pose::default(), |entry| entry.1)
+    }
+
+    fn scan_sectors(&self, now: f64, timeouts: &Timeouts, radius: f64) -> Vec<Sonar> {
+        match self.scan.reading(now, timeouts.scan) {
+            Reading::Fresh { stamp, value: scan } => {
+                let sectors = scan.sectors(self.pose_at(f64::INFINITY), radius);
+                sectors
+                    .map(|(direction, range)| Sonar { direction, range: Reading::new(stamp, range) })
+                    .collect()
+            }
+            Reading::Absent if !self.needs_scan => vec![],
+            _ => vec![Sonar { direction: 0.0, range: Reading::Stale }],
+        }
+    }
+
+    /// `radius` is the robot's.
+    pub fn senses(&self, now: f64, timeouts: &Timeouts, radius: f64) -> Senses {
         let sonar = |(direction, latest): &(f64, Latest<f64>)| Sonar {
             direction: *direction,
             // Only one that is required is here before it has spoken.
@@ -191,7 +233,8 @@ impl Sensors {
             value.compass = self.compass.reading(now, timeouts.odometry).fresh().copied();
         }
         senses.heading = self.heading.reading(now, timeouts.odometry);
-        senses.sonars = self.sonars.values().map(sonar).collect();
+        senses.sonars =
+            self.sonars.values().map(sonar).chain(self.scan_sectors(now, timeouts, radius)).collect();
         senses.bumper = self.bumper.reading(now, timeouts.bumper);
         senses.floor = self.floor.reading(now, timeouts.floor);
         senses.line = self.line.reading(now, timeouts.floor);

@@ -8,6 +8,7 @@ use std::f64::consts::{FRAC_PI_4, PI};
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
+use crate::geometry::unit;
 use crate::setting::{self, BadSetting};
 use crate::{Action, Drive, Senses, Velocity};
 use blind::{Blind, is_pressed};
@@ -50,6 +51,9 @@ pub struct SafetySettings {
     /// A slower turn on the spot is raised to this, for a base whose motors would ignore it and
     /// leave the turn unfinished. Default 0 rad/s. Too high, and turns overshoot.
     pub min_turn_rate: f64,
+    /// That of the robot's outline, from which a lidar's ranges are counted. Default 0.125 m.
+    #[default(0.125)]
+    pub radius: f64,
 }
 
 impl SafetySettings {
@@ -60,6 +64,7 @@ impl SafetySettings {
         setting::not_negative("teleop_hold", self.teleop_hold)?;
         setting::not_negative("min_turn_rate", self.min_turn_rate)?;
         setting::not_negative("max_blind_reverse", self.max_blind_reverse)?;
+        setting::within("radius", self.radius, 0.01, 2.0)?;
         setting::not_negative("slow_distance", self.slow_distance)?;
         setting::within("stop_distance", self.stop_distance, 0.0, self.slow_distance)
     }
@@ -172,7 +177,7 @@ impl Safety {
         }
         let SafetySettings { stop_distance, slow_distance, .. } = self.settings;
         let travel = if velocity.speed < 0.0 { PI } else { 0.0 };
-        match senses.sonar_towards(travel, FRAC_PI_4) {
+        match senses.sonar_towards(travel, FRAC_PI_4).map(|range| range.min(self.free_run(travel, senses))) {
             Some(range) if range < stop_distance && velocity.speed != 0.0 => {
                 (at_most(0.0), Some(Hold::Sonar))
             }
@@ -185,6 +190,18 @@ impl Safety {
             }
             None => (velocity, None),
         }
+    }
+
+    /// How far the robot can go that way before its flank meets something, which only a lidar can tell.
+    fn free_run(&self, travel: f64, senses: &Senses) -> f64 {
+        let radius = self.settings.radius;
+        let runs = senses.sonars.iter().filter(|_| senses.has_scan()).filter_map(|sonar| {
+            let at = unit(sonar.direction - travel) * (sonar.range.fresh()? + radius);
+            // What is already abeam is being left behind.
+            (at.x > 0.3 * at.y.abs() && at.y.abs() < radius)
+                .then(|| at.x - (radius * radius - at.y * at.y).sqrt())
+        });
+        runs.fold(f64::INFINITY, f64::min)
     }
 
     /// The highest speed at which the robot reacts and brakes within these metres.

@@ -20,7 +20,10 @@ fn wall(seed: u64, pose: Pose, angle: f64, light: f64) -> View {
             [pose.y + depth * ray.y, depth * up].map(|metres| (metres / 0.22 + 32.0) as usize % 64);
         (light * shades[64 * row + column]) as u8
     };
-    Reducer::pinhole(size, angle).unwrap().reduce(&(0..320 * 240).map(pixel).collect::<Vec<_>>()).unwrap()
+    Reducer::pinhole(size, angle, Default::default())
+        .unwrap()
+        .reduce(&(0..320 * 240).map(pixel).collect::<Vec<_>>())
+        .unwrap()
 }
 
 fn grid() -> Grid {
@@ -80,9 +83,9 @@ fn a_traversal_is_joined_anywhere_and_another_is_not_taken_for_it() {
 
 #[test]
 fn a_frame_with_nothing_round_its_axis_gives_no_view() {
-    assert!(Reducer::pinhole([1, 1], 1.0).is_none());
-    assert!(Reducer::new([640, 480], |ray| (ray.xy() * 500.0).into()).is_none());
-    assert!(Reducer::pinhole([64, 48], 1.0).unwrap().reduce(&[0; 10]).is_none());
+    assert!(Reducer::pinhole([1, 1], 1.0, Default::default()).is_none());
+    assert!(Reducer::new([640, 480], Default::default(), |ray| (ray.xy() * 500.0).into()).is_none());
+    assert!(Reducer::pinhole([64, 48], 1.0, Default::default()).unwrap().reduce(&[0; 10]).is_none());
 }
 
 proptest! {

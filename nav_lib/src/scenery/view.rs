@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nalgebra::Vector3;
 
 use crate::geometry::{Point, Pose};
+use crate::robot::Tilt;
 
 /// The size of every view.
 pub const COLUMNS: usize = 64;
@@ -17,6 +18,9 @@ pub const VIEW_PERIOD: f64 = 0.15;
 const WIDEST: Field = Field { width: 1.4, height: 1.0 };
 /// A frame is first averaged in blocks, so many across the field and down it.
 const BLOCKS: [f64; 2] = [80.0, 52.0];
+
+/// A camera whose axis is farther from level than this cosine shows too little of the walls.
+const STEEPEST: f64 = 0.75;
 
 /// A patch of a cylinder round the camera, centred on its axis. On it, a turn is only a shift.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -61,8 +65,12 @@ pub struct Reducer {
 impl Reducer {
     /// For frames of this size, in which `project` gives the pixel of a direction in the optical frame.
     /// There is none if they show next to nothing round the optical axis.
-    pub fn new(size: [usize; 2], project: impl Fn(Vector3<f64>) -> Point) -> Option<Self> {
-        let pixel = |bearing: f64, rise: f64| project(Vector3::new(-bearing.sin(), -rise, bearing.cos()));
+    ///
+    /// A tilted camera gives the views of a level one. Its frame's edge is drawn out over what it does not
+    /// see, which is about right for walls.
+    pub fn new(size: [usize; 2], tilt: Tilt, project: impl Fn(Vector3<f64>) -> Point) -> Option<Self> {
+        let ray = |bearing: f64, rise: f64| Vector3::new(-bearing.sin(), -rise, bearing.cos());
+        let pixel = |bearing: f64, rise: f64| project(ray(bearing, rise));
         let shows = |bearing: f64, rise: f64| {
             let corners = [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)];
             let is_inside =
@@ -81,11 +89,12 @@ impl Reducer {
         ];
         let block = [0, 1].map(|axis| ((spans[axis] / BLOCKS[axis]).round() as usize).max(1));
         let blocks = [0, 1].map(|axis| size[axis] / block[axis]);
-        if blocks.iter().any(|&count| count < 2) {
+        if blocks.iter().any(|&count| count < 2) || (tilt.0 * Vector3::z()).z < STEEPEST {
             return None;
         }
         let tap = |cell: usize| {
-            let at = pixel(centre(cell % COLUMNS, COLUMNS) * width, centre(cell / COLUMNS, ROWS) * height);
+            let level = ray(centre(cell % COLUMNS, COLUMNS) * width, centre(cell / COLUMNS, ROWS) * height);
+            let at = project(tilt.0.inverse() * level);
             let [x, y] = [0, 1].map(|axis| {
                 ((at[axis] + 0.5) / block[axis] as f64 - 0.5).clamp(0.0, blocks[axis] as f64 - 1.001)
             });
@@ -100,10 +109,10 @@ impl Reducer {
     }
 
     /// For a lens that bends nothing, and sees this whole horizontal angle.
-    pub fn pinhole(size: [usize; 2], angle: f64) -> Option<Self> {
+    pub fn pinhole(size: [usize; 2], angle: f64, tilt: Tilt) -> Option<Self> {
         let focal = size[0] as f64 / 2.0 / (angle / 2.0).tan();
         let middle = Point::new(size[0] as f64 - 1.0, size[1] as f64 - 1.0) / 2.0;
-        Self::new(size, |ray| middle + ray.xy() * focal / ray.z)
+        Self::new(size, tilt, |ray| middle + ray.xy() * focal / ray.z)
     }
 
     /// `pixels` has one byte a pixel, row by row. There is no view of a frame of another size.

@@ -16,9 +16,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::details::SensesPublisher;
 use crate::ros::{Flow, Health, Inbox, Node, Program, Service, qos};
+use crate::twist::TwistInbox;
 use sensors::Sensors;
 pub use sonars::SonarDirections;
-pub use wheels::TwistInbox;
 use wheels::Wheels;
 
 /// The bridge passes nothing on for this long, so that DDS can bring it a stop that is already latched.
@@ -30,7 +30,10 @@ pub struct Parameters {
     #[serde(flatten)]
     settings: BridgeSettings,
     stamped_cmd_vel: bool,
+    either_cmd_vel: bool,
+    silent_when_idle: bool,
     stamped_teleop: bool,
+    require_scan: bool,
     sonars_as_scans: bool,
     sonars: SonarDirections,
 }
@@ -53,13 +56,17 @@ pub struct Bridge {
 
 impl Program for Bridge {
     const NAME: &'static str = "bridge";
-    const LIVE_PARAMETERS: &'static [&'static str] = &["rate", "drive", "safety", "timeouts", "camera"];
+    const LIVE_PARAMETERS: &'static [&'static str] =
+        &["rate", "drive", "safety", "timeouts", "camera", "silent_when_idle"];
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
         let mut bridge = robot::Bridge::new(parameters.settings)?;
         for (index, direction) in parameters.sonars.required(|name| node.is_given(name)) {
             bridge.require_sonar(index, direction);
+        }
+        if parameters.require_scan {
+            bridge.require_scan();
         }
         Ok(Self {
             bridge,
@@ -74,7 +81,7 @@ impl Program for Bridge {
                 node.subscribe("emergency_stop", qos::LATCHED)?,
             ],
             release: node.service("release_emergency_stop")?,
-            wheels: Wheels::new(node, parameters.stamped_cmd_vel)?,
+            wheels: Wheels::new(node, &parameters)?,
             sonars: parameters.sonars,
         })
     }
@@ -83,6 +90,8 @@ impl Program for Bridge {
         let now = node.now();
         self.sensors.listen(now, &mut self.bridge);
         self.take_commands(now);
+        self.teleop.follow_publishers(node)?;
+        self.wheels.outlet.seek_listener(node)?;
         if self.started.elapsed() < DISCOVERY {
             return Ok(Flow::Continue);
         }
@@ -91,21 +100,30 @@ impl Program for Bridge {
         }
         node.wake_at(self.bridge.next_tick());
         if let Some(velocity) = self.bridge.command(now) {
-            self.wheels.command(now, velocity)?;
+            self.wheels.command(now, velocity, self.bridge.hold() == Some(Hold::EmergencyStop))?;
         }
         Ok(Flow::Continue)
     }
 
     fn reconfigure(&mut self, parameters: Parameters) -> Result<()> {
-        Ok(self.bridge.configure(parameters.settings)?)
+        self.bridge.configure(parameters.settings)?;
+        self.wheels.silent_when_idle = parameters.silent_when_idle;
+        Ok(())
     }
 
     fn health(&self, node: &Node) -> Health {
-        let health = match (self.bridge.hold(), self.wheels.complaint(node), self.sensors.complaint()) {
+        let complaint = self.teleop.complaint(node).or(self.sensors.complaint().map(String::from));
+        let health = match (self.bridge.hold(), self.wheels.outlet.complaint(node), complaint) {
             (Some(hold @ Hold::EmergencyStop), ..) => {
                 Health::error(format!("{hold}; call release_emergency_stop"))
             }
             (_, Some(mismatch), _) => Health::error(mismatch),
+            (Some(Hold::Stale("sonar")), ..) if self.bridge.stale_sonars(node.now()).next().is_none() => {
+                Health::error(format!(
+                    "stopped: no scans come on {}; check the lidar's node, raise `timeouts.scan`, or set `require_scan` to false if there is none",
+                    node.resolve("scan")
+                ))
+            }
             (Some(hold @ Hold::Stale("sonar")), ..) => {
                 let places: Vec<&str> =
                     self.bridge.stale_sonars(node.now()).map(|index| self.sonars.places()[index].0).collect();

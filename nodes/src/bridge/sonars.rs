@@ -3,9 +3,12 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use nav_lib::geometry::wrap_angle;
-use r2r::sensor_msgs::msg::LaserScan;
+use nav_lib::robot::Rays;
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
+
+/// A scan that stands in for a sonar is read within this many radians of its axis.
+const HALF_CONE: f64 = 0.3;
 
 /// Where the sonar in each place points, counter-clockwise from straight ahead. A place that is
 /// not named, and whose topic is silent from the start, has no sonar.
@@ -55,9 +58,14 @@ impl SonarDirections {
 }
 
 /// Gazebo's bridge has no `Range`, so a narrow scan stands in.
-pub(super) fn nearest_ray(scan: &LaserScan) -> f64 {
-    // `min` passes over NaN, so the scan is nonsense only if every ray is.
-    scan.ranges.iter().map(|&range| metres(range, scan.range_max)).fold(f64::NAN, f64::min)
+pub(super) fn nearest_ray(rays: Rays) -> f64 {
+    if rays.ranges.iter().all(|range| range.is_nan()) {
+        return f64::NAN;
+    }
+    let ahead = rays.echoes().filter(|(angle, _)| wrap_angle(*angle).abs() <= HALF_CONE);
+    // What is too near to measure may be touching.
+    let range = |echo: f64| if echo <= f64::from(rays.limits[0]) { 0.0 } else { echo };
+    ahead.filter_map(|(_, echo)| echo.map(range)).fold(f64::INFINITY, f64::min)
 }
 
 /// By REP 117, −Inf is too near to measure, +Inf is nothing in reach, and NaN is a fault.

@@ -1,109 +1,57 @@
-//! Velocity commands, as `Twist` or `TwistStamped`.
-
-use std::cell::Cell;
-use std::time::{Duration, Instant};
+//! `cmd_vel`, and its copy for a guard.
 
 use anyhow::Result;
 use nav_lib::Velocity;
 use r2r::Publisher;
-use r2r::geometry_msgs::msg::{Twist, TwistStamped};
+use r2r::geometry_msgs::msg::Twist;
 
-use crate::convert::{FromMessage as _, ToMessage as _, header};
-use crate::ros::{Inbox, Node, qos};
+use super::Parameters;
+use crate::convert::ToMessage as _;
+use crate::ros::{Node, qos};
+use crate::twist::TwistOutlet;
 
-/// A topic of velocity commands.
-pub enum TwistInbox {
-    /// As Jazzy's Nav2 and teleop nodes send them.
-    Plain(Inbox<Twist>),
-    /// As Kilted's do.
-    Stamped(Inbox<TwistStamped>),
-}
+/// A bridge that is silent when idle still sends zero for this many seconds, in case one is lost.
+const LAST_ZEROS: f64 = 0.5;
 
-impl TwistInbox {
-    /// Subscribes to one type or the other.
-    pub fn new(node: &mut Node, topic: &str, stamped: bool) -> Result<Self> {
-        Ok(if stamped {
-            Self::Stamped(node.subscribe(topic, qos::SENSOR)?)
-        } else {
-            Self::Plain(node.subscribe(topic, qos::SENSOR)?)
-        })
-    }
-
-    /// The newest command that has arrived.
-    pub fn latest(&mut self) -> Option<Velocity> {
-        let twist = match self {
-            Self::Plain(inbox) => inbox.latest()?,
-            Self::Stamped(inbox) => inbox.latest()?.twist,
-        };
-        Some(Velocity::from_message(&twist))
-    }
-}
-
-/// Nodes take up to this long to find one another, and a launch to end once its base has gone.
-const DISCOVERY: Duration = Duration::from_secs(3);
-
-enum Outlet {
-    Plain(Publisher<Twist>),
-    Stamped(Publisher<TwistStamped>),
-}
-
-/// `cmd_vel`.
 pub(super) struct Wheels {
-    outlet: Outlet,
-    /// When the topic was made, or last known to have a subscriber.
-    last_heard: Cell<Instant>,
+    pub outlet: TwistOutlet,
+    pub silent_when_idle: bool,
+    /// It gets every command, even in silence. So a guard can tell that the bridge lives.
+    intended: Publisher<Twist>,
+    /// When there was last something to say.
+    last_urged: f64,
+    is_moving: bool,
 }
 
 impl Wheels {
-    pub fn new(node: &mut Node, stamped: bool) -> Result<Self> {
-        let outlet = if stamped {
-            Outlet::Stamped(node.publisher("cmd_vel", qos::RELIABLE)?)
-        } else {
-            Outlet::Plain(node.publisher("cmd_vel", qos::RELIABLE)?)
-        };
-        Ok(Self { outlet, last_heard: Cell::new(Instant::now()) })
-    }
-
-    pub fn command(&mut self, now: f64, velocity: Velocity) -> Result<()> {
-        let twist = velocity.to_message();
-        Ok(match &self.outlet {
-            Outlet::Plain(publisher) => publisher.publish(&twist),
-            Outlet::Stamped(publisher) => {
-                publisher.publish(&TwistStamped { header: header(now, "base_link"), twist })
-            }
-        }?)
-    }
-
-    /// Sends zero a few times: nothing is sent again for a process that has gone.
-    pub fn stop_for_good(&mut self, node: &Node) {
-        for _ in 0..3 {
-            if let Err(error) = self.command(node.now(), Velocity::ZERO) {
-                tracing::error!("could not stop the wheels: {error}");
-            }
-            std::thread::sleep(Duration::from_millis(40));
-        }
-    }
-
-    /// Says why the base hears nothing, if that is so.
-    pub fn complaint(&self, node: &Node) -> Option<String> {
-        let ([ours, other], stamped, listeners) = match &self.outlet {
-            Outlet::Plain(publisher) => {
-                (["Twist", "TwistStamped"], true, publisher.get_inter_process_subscription_count())
-            }
-            Outlet::Stamped(publisher) => {
-                (["TwistStamped", "Twist"], false, publisher.get_inter_process_subscription_count())
-            }
-        };
-        if listeners.ok()? > 0 {
-            self.last_heard.set(Instant::now());
-        }
-        // r2r cannot say which type another node subscribes with: see clippy.toml.
-        (self.last_heard.get().elapsed() > DISCOVERY).then(|| {
-            format!(
-                "nothing hears {} as {ours}; if the base wants {other}, set stamped_cmd_vel:={stamped}; \
-                 otherwise start its driver, and give its subscription volatile QoS",
-                node.resolve("cmd_vel")
-            )
+    pub fn new(node: &mut Node, parameters: &Parameters) -> Result<Self> {
+        Ok(Self {
+            outlet: TwistOutlet::new(node, "cmd_vel", parameters.stamped_cmd_vel, parameters.either_cmd_vel)?,
+            silent_when_idle: parameters.silent_when_idle,
+            intended: node.publisher("cmd_vel_intended", qos::RELIABLE)?,
+            last_urged: f64::NEG_INFINITY,
+            is_moving: false,
         })
+    }
+
+    /// A stop that `is_urgent` is sent even by a silent bridge, so that it wins in a multiplexer.
+    pub fn command(&mut self, now: f64, velocity: Velocity, is_urgent: bool) -> Result<()> {
+        // A clock that jumps must not cut the zeros off.
+        let was_moving = std::mem::replace(&mut self.is_moving, velocity != Velocity::ZERO);
+        if is_urgent || was_moving || self.is_moving || now < self.last_urged {
+            self.last_urged = now;
+        }
+        self.intended.publish(&velocity.to_message())?;
+        if self.is_silent(now) { Ok(()) } else { self.outlet.send(now, velocity) }
+    }
+
+    pub fn stop_for_good(&self, node: &Node) {
+        if !self.is_silent(node.now()) {
+            self.outlet.stop_for_good(node);
+        }
+    }
+
+    fn is_silent(&self, now: f64) -> bool {
+        self.silent_when_idle && !self.is_moving && now - self.last_urged > LAST_ZEROS
     }
 }

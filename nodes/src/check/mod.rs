@@ -1,6 +1,7 @@
 //! bringup_check: listens to a robot, moves it a little if allowed, and names what is wrong.
 
 mod listening;
+mod measured;
 mod moves;
 
 use std::path::Path;
@@ -19,7 +20,7 @@ use crate::ros::{Flow, Health, Node, Program, qos};
 use listening::Listener;
 use moves::Moves;
 
-/// The check's parameters; docs/robot.md explains each.
+/// The check's parameters; docs/nodes/bringup_check.md explains each.
 #[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     drive: bool,
@@ -57,8 +58,8 @@ impl Program for BringupCheck {
             path => Some(rufa_files::formats::fusion::read_compass(&Document::read(Path::new(path))?)?),
         };
         Ok(Self {
-            listener: Listener::new(node, parameters.camera, parameters.compass)?,
-            moves: Moves::new(iron),
+            listener: Listener::new(node, parameters.camera, parameters.compass, iron)?,
+            moves: Moves::default(),
             // Through the bridge, so that its safety rules hold.
             teleop: node.publisher("cmd_vel_teleop", qos::RELIABLE)?,
             parameters,
@@ -69,7 +70,7 @@ impl Program for BringupCheck {
     }
 
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
-        let sample = self.listener.listen();
+        let sample = self.listener.listen(!self.has_listened);
         if !self.has_listened {
             let waited = self.started.elapsed().as_secs_f64();
             // Nodes report once a second, and some complain only after three.
@@ -92,9 +93,10 @@ impl Program for BringupCheck {
             self.teleop.publish(&velocity.to_message())?;
             return Ok(Flow::Continue);
         }
-        self.report(
-            self.listener.wheel_fault().map_or_else(|| self.moves.findings(), |fault| vec![Err(fault)]),
-        );
+        let findings =
+            self.listener.wheel_fault().map_or_else(|| self.moves.findings(), |fault| vec![Err(fault)]);
+        self.listener.measured.true_turn = self.moves.true_turn();
+        self.report(findings);
         Ok(self.conclude())
     }
 
@@ -122,6 +124,10 @@ impl BringupCheck {
 
     fn conclude(&self) -> Flow {
         println!("Faults found: {}", self.faults);
+        match self.listener.measured.to_yaml() {
+            measured if measured.is_empty() => {}
+            measured => print!("# Measured, for your robot's parameter file:\n{measured}"),
+        }
         Flow::Exit(u8::from(self.faults > 0))
     }
 }

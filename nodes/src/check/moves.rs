@@ -4,8 +4,7 @@ use std::f64::consts::TAU;
 
 use nav_lib::Velocity;
 use nav_lib::estimation::quantile;
-use nav_lib::fusion::IronCalibration;
-use nav_lib::geometry::{Pose, Vector, angle_of, wrap_angle};
+use nav_lib::geometry::{Pose, Vector, angle_of, bounds, wrap_angle};
 
 use super::Finding;
 
@@ -23,22 +22,19 @@ const ROUNDNESS: f64 = 0.15;
 pub(super) struct Sample {
     pub time: f64,
     pub pose: Pose,
-    pub field: Option<[f64; 3]>,
+    /// The level part, as fusion corrects it.
+    pub field: Option<Vector>,
     pub gyro: Option<f64>,
     pub range_ahead: Option<f64>,
 }
 
+#[derive(Default)]
 pub(super) struct Moves {
-    iron: Option<IronCalibration>,
     forward: Vec<Sample>,
     turn: Vec<Sample>,
 }
 
 impl Moves {
-    pub fn new(iron: Option<IronCalibration>) -> Self {
-        Self { iron, forward: vec![], turn: vec![] }
-    }
-
     /// What to do next, until both moves are over.
     pub fn step(&mut self, sample: Sample) -> Option<Velocity> {
         if distance(&self.forward).abs() < FORWARD_DISTANCE
@@ -64,31 +60,34 @@ impl Moves {
                 FORWARD_DISTANCE
             ))];
         }
-        let fields = self.level_fields(&self.turn);
-        let (min, max) =
-            fields.iter().fold((Vector::repeat(f64::MAX), Vector::repeat(f64::MIN)), |(min, max), field| {
-                (min.inf(field), max.sup(field))
-            });
-        let centre = (min + max) / 2.0;
-        // About the circle's own centre, so that an uncalibrated compass still shows the direction.
-        let compass_turn = |samples: &[Sample]| {
-            (!fields.is_empty())
-                .then(|| -total_turn(self.level_fields(samples).iter().map(|field| angle_of(field - centre))))
-        };
         let straight =
-            straight_finding(&self.forward, gyro_turn(&self.forward).or(compass_turn(&self.forward)));
+            straight_finding(&self.forward, gyro_turn(&self.forward).or(self.compass_turn(&self.forward)));
         if straight.is_err() {
             return vec![straight];
         }
-        let mut findings = vec![straight, turn_finding(gyro_turn(&self.turn), compass_turn(&self.turn))];
+        let fields: Vec<Vector> = fields(&self.turn).collect();
+        let mut findings = vec![straight, turn_finding(gyro_turn(&self.turn), self.compass_turn(&self.turn))];
         findings.extend((!fields.is_empty()).then(|| roundness_finding(&fields)));
         findings
     }
 
-    fn level_fields(&self, samples: &[Sample]) -> Vec<Vector> {
-        let raw = samples.iter().filter_map(|sample| Some(nalgebra::Vector3::from(sample.field?)));
-        raw.map(|field| self.iron.as_ref().map_or(field, |iron| iron.correct(field)).xy()).collect()
+    /// How far the robot turned in a whole turn by its wheels, if it made one and another sense can tell.
+    pub fn true_turn(&self) -> Option<f64> {
+        let by_wheels = Some(wheel_turn(&self.turn)).filter(|&turn| turn >= TAU)?;
+        Some(gyro_turn(&self.turn).or(self.compass_turn(&self.turn))? * TAU / by_wheels)
     }
+
+    /// About the centre of the turn's own circle, so that an uncalibrated compass still shows the direction.
+    fn compass_turn(&self, samples: &[Sample]) -> Option<f64> {
+        fields(&self.turn).next()?;
+        let (min, max) = bounds(fields(&self.turn).map(Into::into));
+        let centre = min.lerp(&max, 0.5).coords;
+        Some(-total_turn(fields(samples).map(|field| angle_of(field - centre))))
+    }
+}
+
+fn fields(samples: &[Sample]) -> impl Iterator<Item = Vector> + Clone {
+    samples.iter().filter_map(|sample| sample.field)
 }
 
 fn straight_finding(samples: &[Sample], true_turn: Option<f64>) -> Finding {
@@ -112,15 +111,19 @@ fn straight_finding(samples: &[Sample], true_turn: Option<f64>) -> Finding {
 
 fn turn_finding(gyro: Option<f64>, compass: Option<f64>) -> Finding {
     let mirrored = "the compass is mirrored; turn its board over, or set fusion's compass.rotation to [3.1416, 0.0, 0.0]";
+    let gyro_remedy = "correct the sign in its driver, or set fusion's gyro.rotation";
     let swapped = "the left and right motors are swapped; exchange the `left` and `right` sections";
     match (gyro, compass) {
         (Some(gyro), Some(compass)) if gyro > 0.0 && compass < 0.0 => Err(mirrored.into()),
-        (Some(gyro), _) if gyro < 0.0 => Err(format!("the robot turned right when told left: {swapped}")),
+        (Some(gyro), Some(compass)) if gyro < 0.0 && compass > 0.0 => Err(format!("the gyro is mirrored; {gyro_remedy}")),
+        (Some(gyro), _) if gyro < 0.0 => Err(format!(
+            "the robot turned right when told left: {swapped}. If you saw it turn left, the gyro is mirrored; {gyro_remedy}"
+        )),
         (None, Some(compass)) if compass < 0.0 => {
             Err(format!("the wheels and the compass disagree. If the robot turned clockwise, {swapped}. If not, {mirrored}"))
         }
         (Some(turn), _) | (_, Some(turn)) if (turn / TAU - 1.0).abs() > 0.2 => {
-            Err(format!("a whole turn by the wheels was {:.0}°; correct wheels.track, diameter or ticks_per_turn", turn.to_degrees()))
+            Err(format!("a whole turn by the wheels was {:.0}°; correct wheels.track, diameter or ticks_per_turn, or a bought base's own wheel separation", turn.to_degrees()))
         }
         (None, None) => Ok("the wheels count a turn; with no compass or gyro, see for yourself that it was counter-clockwise".into()),
         _ => Ok("the wheels turn left, and the other senses agree".into()),

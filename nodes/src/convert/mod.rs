@@ -61,11 +61,11 @@ pub fn yaw(&geometry::Quaternion { x, y, z, w }: &geometry::Quaternion) -> f64 {
     (2.0 * (w * z + x * y)).atan2(w * w + x * x - y * y - z * z)
 }
 
-/// A line for RViz.
+/// A line, each of whose poses faces along it.
 pub fn path(header: Header, points: impl IntoIterator<Item = Point>) -> Path {
-    let pose =
-        |point| geometry::PoseStamped { header: header.clone(), pose: Pose::at(point, 0.0).to_message() };
-    Path { poses: points.into_iter().map(pose).collect(), header }
+    let poses = nav_lib::geometry::poses_along(&Vec::from_iter(points));
+    let stamped = |pose: &Pose| geometry::PoseStamped { header: header.clone(), pose: pose.to_message() };
+    Path { poses: poses.iter().map(stamped).collect(), header }
 }
 
 /// The points of a painted line.

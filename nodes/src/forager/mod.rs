@@ -42,6 +42,7 @@ pub struct Forager {
 
 impl BehaviourNode for Forager {
     const NAME: &'static str = "forager";
+    const LIVE_PARAMETERS: &'static [&'static str] = &["speed"];
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
@@ -76,6 +77,10 @@ impl BehaviourNode for Forager {
         }
         self.orders.report(&self.foraging, senses.time, status);
         self.view.show(&self.foraging, senses, status)
+    }
+
+    fn reconfigure(&mut self, parameters: Parameters) -> Result<()> {
+        Ok(self.foraging.set_speed(parameters.settings.speed)?)
     }
 
     fn stop(&mut self) {

@@ -3,13 +3,14 @@
 use anyhow::Result;
 use nav_lib::fusion::{Estimate, Localizer};
 use nav_lib::geometry::Pose;
+use nav_lib::robot::Mountings;
 use r2r::Publisher;
 use r2r::geometry_msgs::msg::{PoseWithCovarianceStamped, TransformStamped};
-use r2r::rufa_msgs::msg::Markers;
 use r2r::std_msgs::msg::Header;
+use rufa_bags::messages::Markers;
 
 use super::messages;
-use crate::convert::{FromMessage as _, seconds};
+use crate::convert::FromMessage as _;
 use crate::ros::{Inbox, Node, qos};
 
 pub(super) struct Localization {
@@ -26,22 +27,25 @@ impl Localization {
             localizer,
             map_frame: map_frame.into(),
             poses: node.publisher("pose", qos::RELIABLE.keep_last(super::QUEUE))?,
-            markers: node.subscribe("markers", qos::RELIABLE.keep_last(super::QUEUE))?,
+            markers: node.subscribe_cdr("markers", qos::RELIABLE.keep_last(super::QUEUE))?,
             placements: node.subscribe("initialpose", qos::SENSOR)?,
         })
     }
 
-    pub fn listen(&mut self) {
+    pub fn listen(&mut self, mountings: &Mountings) {
         if let Some(placement) = self.placements.latest() {
             self.localizer.place(Pose::from_message(&placement.pose.pose));
         }
         for Markers { header, markers } in self.markers.drain() {
-            for marker in markers.iter().filter(|marker| marker.has_pose) {
+            let (place, tilt) = mountings.camera(&header.frame_id);
+            self.localizer.mount_camera(place);
+            for marker in &markers {
+                let Some(nav_lib::Marker { sighting, .. }) = marker.located(tilt) else { continue };
                 let variances = [marker.range_variance, marker.bearing_variance];
                 self.localizer.sight(
-                    seconds(&header.stamp),
+                    header.stamp.seconds(),
                     marker.id,
-                    [marker.range, marker.bearing],
+                    [sighting.range, sighting.bearing],
                     variances,
                 );
             }

@@ -15,7 +15,7 @@ use rufa_bags::messages::{DeadReckoning, Header, Imu, MagneticField, Odometry, T
 use rufa_files::formats::fusion::FusionParameters;
 
 use crate::convert::restamp;
-use crate::ros::{CdrPublisher, Flow, Health, Inbox, Node, Program, qos};
+use crate::ros::{CdrPublisher, Flow, Health, Inbox, Node, Program, StaticTransforms, qos};
 use localization::Localization;
 
 /// Silence is complained of after this long, and a skipped reading for this long.
@@ -67,6 +67,7 @@ pub struct FusionNode {
     dead_reckoning: CdrPublisher<DeadReckoning>,
     heading: Publisher<sensor_msgs::msg::Imu>,
     transforms: Option<Publisher<TFMessage>>,
+    mountings: StaticTransforms,
     last_skip: Option<Instant>,
 }
 
@@ -94,17 +95,20 @@ impl Program for FusionNode {
             field: Source::new(node, "imu/mag")?,
             // Only the wheels are missed from the start.
             wheels: Source { last_heard: Some(Instant::now()), ..Source::new(node, "odom")? },
+            mountings: StaticTransforms::new(node)?,
             last_skip: None,
         })
     }
 
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
-        let skipped = self.fusion.tally().skipped;
+        let (skipped, mountings) = (self.fusion.tally().skipped, self.mountings.listen());
         while let Some(imu) = self.imu.take(node, |imu| &mut imu.header) {
+            self.fusion.mount(Sensor::Imu, mountings.of(&imu.header.frame_id));
             self.fusion.imu(imu.header.stamp.seconds(), &imu.reading());
         }
         while let Some(message) = self.field.take(node, |field| &mut field.header) {
             let MagneticField { header, magnetic_field, magnetic_field_covariance: [variance, ..] } = message;
+            self.fusion.mount(Sensor::Magnetometer, mountings.of(&header.frame_id));
             self.fusion.magnetometer(header.stamp.seconds(), magnetic_field.components().into(), variance);
         }
         while let Some(wheels) = self.wheels.take(node, |wheels| &mut wheels.header) {
@@ -113,7 +117,7 @@ impl Program for FusionNode {
         if let Some(wheels) = self.counted_odometry(node.now()) {
             self.take_wheels(wheels)?;
         }
-        self.localization.iter_mut().for_each(Localization::listen);
+        self.localization.iter_mut().for_each(|localization| localization.listen(self.mountings.listen()));
         if self.fusion.tally().skipped > skipped {
             self.last_skip = Some(Instant::now());
         }
@@ -131,11 +135,12 @@ impl Program for FusionNode {
                 node.resolve(topic)
             ))
         };
-        let health = match just_skipped {
+        let health = match (self.fusion.gyro_fault(), just_skipped) {
             _ if self.wheels.has_fallen_silent() => {
                 silent(Sensor::Wheels, if self.ticks.is_some() { "wheel_ticks" } else { "odom" })
             }
-            Some((sensor, fault)) => {
+            (Some(fault), _) => Health::warning(fault),
+            (_, Some((sensor, fault))) => {
                 Health::warning(format!("{sensor} gave {fault}, which is skipped; check the driver"))
             }
             _ if self.imu.has_fallen_silent() => silent(Sensor::Imu, "imu/data"),

@@ -12,15 +12,15 @@ use rufa_drivers::{Base, Board, LinuxBoard, MAX_RANGE};
 use serde::{Deserialize, Serialize};
 
 use super::{BaseTopics, BoardKind};
-use crate::bridge::TwistInbox;
 use crate::ros::{Flow, HandOver, Health, Inbox, Node, Program, qos};
+use crate::twist::TwistInbox;
 
 const POLL_PERIOD: Duration = Duration::from_millis(10);
 const HEARTBEAT_PERIOD: Duration = Duration::from_millis(40);
 /// A frozen supervisor would leave the enable line high, so the driver watches it in turn.
 const SUPERVISOR_TIMEOUT: Duration = Duration::from_millis(250);
 
-/// The driver's parameters; config/robots/pi.yaml explains each.
+/// The driver's parameters; docs/nodes/base_driver.md explains each.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Parameters {
     #[serde(flatten)]
@@ -116,6 +116,7 @@ impl<H: Hardware> Program for BaseDriver<H> {
         if let Some(enabled) = self.supervisor.latest() {
             self.enabled_at = enabled.data.then(Instant::now);
         }
+        self.commands.follow_publishers(node)?;
         let command = self.commands.latest();
         if let Some(velocity) = if self.is_enabled() { command } else { Some(Velocity::ZERO) } {
             self.base.command(self.control_time(), velocity);

@@ -10,10 +10,11 @@ use rufa_vision::Webcam;
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
+use super::camera_info::Calibration;
 use crate::convert::{header, image};
 use crate::ros::{Flow, Health, Node, Program, qos};
 
-/// The camera's parameters; config/robots/pi.yaml explains each.
+/// The camera's parameters; docs/nodes/camera.md explains each.
 #[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     #[default("/dev/video0")]
@@ -26,6 +27,7 @@ pub struct Parameters {
     rate: f64,
     #[default("camera_optical_frame")]
     frame: String,
+    calibration: String,
 }
 
 /// The node.
@@ -33,6 +35,7 @@ pub struct Camera {
     webcam: Webcam,
     frame: String,
     images: Publisher<Image>,
+    calibration: Calibration,
     size: [usize; 2],
 }
 
@@ -40,13 +43,17 @@ impl Program for Camera {
     const NAME: &'static str = "camera";
     type Parameters = Parameters;
 
-    fn start(node: &mut Node, Parameters { device, width, height, rate, frame }: Parameters) -> Result<Self> {
+    fn start(
+        node: &mut Node,
+        Parameters { device, width, height, rate, frame, calibration }: Parameters,
+    ) -> Result<Self> {
         setting::within("rate", rate, 1.0, 200.0)?;
         let webcam = Webcam::open(&device, [width, height], rate)?;
         Ok(Self {
             webcam,
             frame,
             images: node.publisher("camera/image_raw", qos::RELIABLE.keep_last(1))?,
+            calibration: Calibration::new(node, &calibration)?,
             size: [0; 2],
         })
     }
@@ -55,12 +62,10 @@ impl Program for Camera {
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
         let frame = self.webcam.next_frame()?;
         self.size = frame.size();
-        self.images.publish(&image(
-            header(node.now(), &self.frame),
-            self.size,
-            "mono8",
-            frame.pixels().to_vec(),
-        ))?;
+        let header = header(node.now(), &self.frame);
+        self.calibration.serve();
+        self.calibration.publish(&header)?;
+        self.images.publish(&image(header, self.size, "mono8", frame.pixels().to_vec()))?;
         // The wait for the next frame sets the pace.
         node.wake_within(Duration::ZERO);
         Ok(Flow::Continue)

@@ -3,7 +3,9 @@
 pub mod base_driver;
 mod base_topics;
 mod camera;
+mod camera_info;
 mod command_timeout;
+mod static_frames;
 mod supervisor;
 
 use serde::{Deserialize, Serialize};
@@ -12,6 +14,7 @@ pub use base_driver::BaseDriver;
 pub use base_topics::BaseTopics;
 pub use camera::Camera;
 pub use command_timeout::CommandTimeout;
+pub use static_frames::StaticFrames;
 pub use supervisor::Supervisor;
 
 /// What the drivers run on.

@@ -15,7 +15,7 @@ use smart_default::SmartDefault;
 use super::BoardKind;
 use crate::ros::{Flow, Health, Inbox, Node, Program, qos};
 
-/// The supervisor's parameters; config/robots/pi.yaml explains each.
+/// The supervisor's parameters; docs/nodes/base_driver.md explains each.
 #[derive(Debug, SmartDefault, Serialize, Deserialize)]
 pub struct Parameters {
     board: BoardKind,

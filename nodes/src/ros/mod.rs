@@ -7,11 +7,15 @@ mod action_server;
 mod fast_dds;
 mod health;
 mod inbox;
+mod logging;
+mod manual;
 mod node;
+mod overrides;
 mod parameter_services;
 mod parameters;
 mod process;
 pub mod qos;
+mod static_transforms;
 mod ticker;
 
 use anyhow::Result;
@@ -23,6 +27,7 @@ pub use health::Health;
 pub use inbox::{Inbox, Service};
 pub use node::{CdrPublisher, Node};
 pub use process::{HandOver, run};
+pub use static_transforms::StaticTransforms;
 pub use ticker::Ticker;
 
 /// The folder in which nodes keep their own files.

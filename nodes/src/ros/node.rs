@@ -1,13 +1,15 @@
 //! A thin handle on the r2r node.
 
+use std::collections::BTreeMap;
 use std::marker::PhantomData;
 use std::time::Duration;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, anyhow};
 use futures::StreamExt as _;
 use r2r::{Publisher, PublisherUntyped, QosProfile, WrappedServiceTypeSupport, WrappedTypesupport};
 use rufa_bags::Message;
 
+use super::overrides::{Override, Overrides};
 use super::{Inbox, Service};
 
 /// The longest wait between turns, which bounds how late a signal is noticed.
@@ -18,19 +20,22 @@ pub struct Node {
     /// For what this handle does not wrap.
     pub ros: r2r::Node,
     pub(super) simulated_time: bool,
+    pub(super) overrides: BTreeMap<String, Override>,
     wait: Duration,
 }
 
 impl Node {
-    pub(super) fn new(name: &str) -> Result<Self> {
-        let ros = r2r::Node::create(r2r::Context::create()?, name, "")
+    pub(super) fn new(name: &str, overrides: &Overrides) -> Result<Self> {
+        let ros = r2r::Node::create(context()?, name, "")
             .context("cannot join the ROS graph; check the node's name and namespace")?;
-        Ok(Self { ros, simulated_time: false, wait: LONGEST_WAIT })
+        let full_name = ros.fully_qualified_name()?;
+        overrides.warn_of_misses(&full_name);
+        Ok(Self { ros, simulated_time: false, overrides: overrides.for_node(&full_name), wait: LONGEST_WAIT })
     }
 
     /// Whether the command line, or one of its files, sets this parameter.
     pub fn is_given(&self, parameter: &str) -> bool {
-        self.ros.params.lock().is_ok_and(|given| given.contains_key(parameter))
+        self.overrides.contains_key(parameter)
     }
 
     /// Seconds on the ROS clock: `/clock` under `use_sim_time`, where it is 0 until first heard.
@@ -107,6 +112,18 @@ impl Node {
     pub(super) fn wait_for_work(&mut self) {
         self.ros.spin_once(std::mem::replace(&mut self.wait, LONGEST_WAIT));
     }
+}
+
+/// r2r panics at arguments that rcl refuses.
+fn context() -> Result<r2r::Context> {
+    let hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let context = std::panic::catch_unwind(r2r::Context::create);
+    std::panic::set_hook(hook);
+    Ok(context.map_err(|cause| {
+        let cause = cause.downcast_ref::<String>().map_or("", |cause| cause.trim());
+        anyhow!("ROS cannot start with these arguments, or with their files; correct what it names: {cause}")
+    })??)
 }
 
 /// A topic on which a message of `rufa_bags` is published.

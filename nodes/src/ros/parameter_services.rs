@@ -1,9 +1,11 @@
-//! The six standard parameter services. r2r's own cannot give the reason for a refusal, and
+//! The six standard parameter services, and `/parameter_events`. r2r's own services cannot give the reason for a refusal, and
 //! panic when a client leaves before its answer.
 
 use anyhow::{Result, ensure};
+use r2r::Publisher;
 use r2r::rcl_interfaces::msg::{
-    ListParametersResult, Parameter, ParameterDescriptor, ParameterType, ParameterValue, SetParametersResult,
+    ListParametersResult, Parameter, ParameterDescriptor, ParameterEvent, ParameterType, ParameterValue,
+    SetParametersResult,
 };
 use r2r::rcl_interfaces::srv::{
     DescribeParameters, GetParameterTypes, GetParameters, ListParameters, SetParameters,
@@ -12,7 +14,8 @@ use r2r::rcl_interfaces::srv::{
 use serde_json::{Value, json};
 
 use super::parameters::{ParameterSet, is_live};
-use super::{Node, Program, Service};
+use super::{Node, Program, Service, manual, qos};
+use crate::convert::stamp;
 
 const BOOL: u8 = ParameterType::PARAMETER_BOOL as u8;
 const INTEGER: u8 = ParameterType::PARAMETER_INTEGER as u8;
@@ -30,11 +33,16 @@ pub(super) struct ParameterServices {
     get: Service<GetParameters::Service>,
     set: Service<SetParameters::Service>,
     set_atomically: Service<SetParametersAtomically::Service>,
+    events: Publisher<ParameterEvent>,
 }
 
 impl ParameterServices {
-    pub fn new(node: &mut Node) -> Result<Self> {
+    pub fn new(node: &mut Node, parameters: &ParameterSet) -> Result<Self> {
+        let events = node.publisher("/parameter_events", qos::RELIABLE.keep_last(1000))?;
+        let new_parameters = parameters.values().keys().map(|name| present(parameters, name)).collect();
+        events.publish(&ParameterEvent { new_parameters, ..event(node) })?;
         Ok(Self {
+            events,
             list: node.service("~/list_parameters")?,
             describe: node.service("~/describe_parameters")?,
             types: node.service("~/get_parameter_types")?,
@@ -44,11 +52,12 @@ impl ParameterServices {
         })
     }
 
-    pub fn serve<P: Program>(&mut self, parameters: &mut ParameterSet, program: &mut P) {
+    pub fn serve<P: Program>(&mut self, node: &Node, parameters: &mut ParameterSet, program: &mut P) {
         let value_of = |name: &String| parameters.values().get(name).map(to_message).unwrap_or_default();
         let describe = |name: &String| ParameterDescriptor {
             name: name.clone(),
             type_: value_of(name).type_,
+            description: manual::describe(P::NAME, name),
             read_only: !is_live::<P>(name),
             ..Default::default()
         };
@@ -64,7 +73,12 @@ impl ParameterServices {
         });
 
         let mut set = |changes: &[Parameter]| match apply(parameters, program, changes) {
-            Ok(()) => SetParametersResult { successful: true, reason: String::new() },
+            Ok(()) => {
+                let changed_parameters =
+                    changes.iter().map(|change| present(parameters, &change.name)).collect();
+                self.events.publish(&ParameterEvent { changed_parameters, ..event(node) }).ok();
+                SetParametersResult { successful: true, reason: String::new() }
+            }
             Err(error) => SetParametersResult { successful: false, reason: format!("{error:#}") },
         };
         self.set.answer(|request| SetParameters::Response {
@@ -73,6 +87,15 @@ impl ParameterServices {
         self.set_atomically
             .answer(|request| SetParametersAtomically::Response { result: set(&request.parameters) });
     }
+}
+
+fn event(node: &Node) -> ParameterEvent {
+    let name = node.ros.fully_qualified_name().unwrap_or_default();
+    ParameterEvent { stamp: stamp(node.now()), node: name, ..ParameterEvent::default() }
+}
+
+fn present(parameters: &ParameterSet, name: &str) -> Parameter {
+    Parameter { name: name.into(), value: parameters.values().get(name).map(to_message).unwrap_or_default() }
 }
 
 /// Makes all of `changes`, or none.

@@ -2,14 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context as _, Result, anyhow, bail, ensure};
-use r2r::ParameterValue;
+use anyhow::{Context as _, Result, bail, ensure};
 use rufa_files::formats::parameters::flattened;
 use serde_json::{Value, json};
 
+use super::overrides::Override;
 use super::{Node, Program};
 
 const USE_SIM_TIME: &str = "use_sim_time";
+/// By default these begin with the namespace, so that two robots' frames differ.
+const FRAMES: [&str; 3] = ["odom_frame", "base_frame", "frame"];
 
 #[derive(Debug, Clone)]
 pub(super) struct ParameterSet {
@@ -26,9 +28,20 @@ impl ParameterSet {
 
     /// The same, with what the command line and its parameter files set.
     pub fn with_overrides<P: Program>(mut self, node: &Node) -> Result<Self> {
-        let overrides = node.ros.params.lock().map_err(|_| anyhow!("the parameters cannot be read"))?;
-        for (name, parameter) in overrides.iter() {
-            self.set::<P>(name, from_ros(&parameter.value))?;
+        let namespace = node.ros.namespace()?;
+        for (name, value) in self.values.iter_mut().filter(|_| namespace != "/") {
+            let is_frame = FRAMES.contains(&name.as_str()) || (name == "frame_prefix" && value == "");
+            if let Some(frame) = value.as_str().filter(|_| is_frame) {
+                *value = format!("{}/{frame}", namespace.trim_start_matches('/')).into();
+            }
+        }
+        for (name, Override { value, is_shared }) in &node.overrides {
+            match self.values.get(name) {
+                None if *is_shared => {
+                    tracing::debug!("`{name}` is given to many nodes, and is not one of this one's")
+                }
+                old => self.set::<P>(name, as_rcl_reads(old.unwrap_or(&Value::Null), value.clone()))?,
+            }
         }
         Ok(self)
     }
@@ -87,18 +100,16 @@ fn like(old: &Value, new: Value) -> Result<Value> {
     })
 }
 
-/// NaN and infinities become null.
-fn from_ros(value: &ParameterValue) -> Value {
-    match value {
-        ParameterValue::NotSet => Value::Null,
-        ParameterValue::Bool(value) => json!(value),
-        ParameterValue::Integer(value) => json!(value),
-        ParameterValue::Double(value) => json!(value),
-        ParameterValue::String(value) => json!(value),
-        ParameterValue::BoolArray(values) => json!(values),
-        ParameterValue::ByteArray(values) => json!(values),
-        ParameterValue::IntegerArray(values) => json!(values),
-        ParameterValue::DoubleArray(values) => json!(values),
-        ParameterValue::StringArray(values) => json!(values),
+/// rcl reads older YAML, which has more ways to write a truth value or a number.
+fn as_rcl_reads(old: &Value, new: Value) -> Value {
+    match (old, new.as_str().map(str::to_lowercase).as_deref()) {
+        (Value::Bool(_), Some("y" | "yes" | "on")) => true.into(),
+        (Value::Bool(_), Some("n" | "no" | "off")) => false.into(),
+        (Value::Number(_), Some(text)) => text
+            .parse::<i64>()
+            .map(Value::from)
+            .or_else(|_| text.parse::<f64>().map(Value::from))
+            .unwrap_or(new),
+        _ => new,
     }
 }

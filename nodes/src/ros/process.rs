@@ -1,17 +1,19 @@
 //! A node's life, from its arguments to its exit status.
 
-use std::io::IsTerminal as _;
 use std::os::unix::process::CommandExt as _;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::{Command, ExitCode};
+use std::sync::mpsc::Receiver;
 
 use anyhow::{Result, anyhow};
+use r2r::rcl_interfaces::msg::Log;
 use tokio::runtime::Runtime;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinHandle;
-use tracing::Level;
 
 use super::health::HealthReporter;
+use super::logging::{self, Rosout};
+use super::overrides::Overrides;
 use super::parameter_services::ParameterServices;
 use super::parameters::ParameterSet;
 use super::{Flow, Node, Program, fast_dds};
@@ -23,8 +25,8 @@ pub fn run<P: Program>() -> ExitCode {
         print_help::<P>();
         return ExitCode::SUCCESS;
     }
-    start_logging();
-    match catch_unwind(live::<P>) {
+    let lines = logging::start();
+    match catch_unwind(AssertUnwindSafe(|| live::<P>(lines))) {
         Ok(Ok(status)) => ExitCode::from(status),
         Ok(Err(error)) => {
             let error = error.downcast().map_or_else(|error| error, HandOver::exec);
@@ -53,7 +55,8 @@ impl HandOver {
     }
 }
 
-fn live<P: Program>() -> Result<u8> {
+fn live<P: Program>(lines: Receiver<Log>) -> Result<u8> {
+    let overrides = Overrides::of_this_process()?;
     let profile = if P::TAKES_FRAMES { Ok(None) } else { fast_dds::listen_by_udp() };
     if let Err(error) = &profile {
         tracing::warn!(
@@ -62,15 +65,16 @@ fn live<P: Program>() -> Result<u8> {
     }
     let (_runtime, signalled) = watch_signals()?;
     let dead_ports = fast_dds::hold_dead_ports();
-    let mut node = Node::new(P::NAME)?;
+    let mut node = Node::new(P::NAME, &overrides)?;
     drop((profile, dead_ports));
+    let rosout = Rosout::new(&mut node, lines)?;
     let mut parameters = ParameterSet::new::<P>()?.with_overrides::<P>(&node)?;
     if parameters.uses_simulated_time() {
         node.ros.get_time_source().enable_sim_time(&mut node.ros)?;
         node.simulated_time = true;
     }
     let mut program = P::start(&mut node, parameters.typed::<P>()?)?;
-    let mut services = ParameterServices::new(&mut node)?;
+    let mut services = ParameterServices::new(&mut node, &parameters)?;
     let mut reporter = HealthReporter::new(&mut node)?;
     tracing::info!("{} is running", node.ros.fully_qualified_name()?);
 
@@ -79,14 +83,19 @@ fn live<P: Program>() -> Result<u8> {
             if let Flow::Exit(status) = program.turn(&mut node)? {
                 return Ok(status);
             }
-            services.serve(&mut parameters, &mut program);
+            services.serve(&node, &mut parameters, &mut program);
             reporter.report_if_due(&node, || program.health(&node))?;
+            rosout.flush(&node);
             node.wait_for_work();
         }
         Ok(0)
     }));
     program.stop(&mut node);
-    outcome.unwrap_or_else(|_| Err(anyhow!("stopped by the internal fault above; please report it")))
+    let outcome =
+        outcome.unwrap_or_else(|_| Err(anyhow!("stopped by the internal fault above; please report it")));
+    let status = outcome.inspect_err(|error| tracing::error!("{error:#}")).unwrap_or(2);
+    rosout.flush(&node);
+    Ok(status)
 }
 
 /// The task ends at the first signal. Later ones are swallowed, so they cannot cut `stop` short.
@@ -104,19 +113,6 @@ fn watch_signals() -> Result<(Runtime, JoinHandle<()>)> {
         }
     });
     Ok((runtime, signalled))
-}
-
-/// Logs to standard error, at the level of ROS's own `--log-level`.
-fn start_logging() {
-    let asked = std::env::args().skip_while(|argument| argument != "--log-level").nth(1);
-    let level = asked.and_then(|level| level.rsplit(":=").next()?.parse().ok()).unwrap_or(Level::INFO);
-    let logger = tracing_subscriber::fmt().with_max_level(level).with_target(false).without_time();
-    // With its terminal gone, a node must still stop the wheels.
-    logger
-        .log_internal_errors(false)
-        .with_ansi(std::io::stderr().is_terminal())
-        .with_writer(std::io::stderr)
-        .init();
 }
 
 fn print_help<P: Program>() {

@@ -24,6 +24,10 @@ pub struct Conditions {
     /// Whether they have gyros.
     #[default(true)]
     pub gyro: bool,
+    /// Whether they have lidars, in place of sonars and bumpers.
+    pub lidar: bool,
+    /// How far down their cameras look, in radians.
+    pub camera_pitch: f64,
     /// Metres between the markers along a corridor; 0 leaves the building with no marker at all.
     #[default(2.5)]
     pub marker_spacing: f64,
@@ -56,6 +60,12 @@ impl Conditions {
         let is_sound = spacing == 0.0 || (0.5..=1000.0).contains(&spacing);
         setting::require("marker_spacing", spacing, is_sound, "0 for none, or from 0.5 to 1000")?;
         setting::within("door_width", self.door_width, 0.3, 1.2)?;
+        setting::require(
+            "camera_pitch",
+            self.camera_pitch,
+            self.camera_pitch.abs() <= 0.35,
+            "within 0.35 rad, which is 20°",
+        )?;
         setting::within("field_strength", self.field_strength, 0.0, 100.0)?;
         setting::within("camera_delay", self.camera_delay.into(), 0.0, 30.0)?;
         self.settings().check()
@@ -72,7 +82,10 @@ impl Conditions {
     pub(super) fn robot(&self, random: &mut Random) -> RobotSpec {
         let mut spec =
             RobotSpec { compass: self.compass, gyro: self.gyro, separate_gyro: true, ..RobotSpec::forager() };
-        spec.camera_mount.post_radius = 0.0;
+        (spec.camera_mount.post_radius, spec.camera_pitch) = (0.0, self.camera_pitch);
+        if self.lidar {
+            (spec.lidar, spec.sonars, spec.bumper) = (true, vec![], false);
+        }
         spec.camera_delay = Delay { ticks: self.camera_delay.into(), hidden: chance(random, 0.5) };
         spec.faults = Faults {
             compass_noise: 1.5_f64.to_radians(),

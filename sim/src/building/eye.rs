@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nav_lib::Marker;
 use nav_lib::geometry::{Point, Pose};
 use nav_lib::random::{Random, stream};
+use nav_lib::robot::Tilt;
 use nav_lib::scenery::{Reducer, VIEW_PERIOD, View};
 
 use super::render::{self, Optics};
@@ -18,7 +19,7 @@ use crate::{Arena, Robot, Simulation};
 const SHUTTER: f64 = 0.01;
 /// Without a detector, frames are rendered this many times smaller: a view has no finer detail.
 const QUICK: usize = 8;
-const USUAL: Optics = Optics { camera: CAMERA, height: 0.15, pitch: 0.0 };
+pub(super) const USUAL: Optics = Optics { camera: CAMERA, height: 0.15, pitch: 0.0 };
 /// That of a robot of another build.
 const OTHER: Optics = Optics { camera: Camera { field_of_view: 1.3, ..CAMERA }, height: 0.22, pitch: 0.035 };
 
@@ -27,8 +28,8 @@ pub trait Detector: Sync + Send {
     /// The cells of each marker of its dictionary.
     fn patterns(&self) -> &HashMap<u32, Pattern>;
 
-    /// `frame` has one byte a pixel, row by row.
-    fn find(&self, frame: Vec<u8>) -> Vec<Marker>;
+    /// `frame` has one byte a pixel, row by row, and is from a camera with this tilt.
+    fn find(&self, frame: Vec<u8>, tilt: Tilt) -> Vec<Marker>;
 }
 
 /// How one frame is taken.
@@ -40,6 +41,8 @@ pub struct Exposure {
     pub smear: f64,
     /// The share of the usual light that there is; 1 by day.
     pub light: f64,
+    /// How far down the camera looks.
+    pub pitch: f64,
 }
 
 impl Exposure {
@@ -56,6 +59,7 @@ pub struct Eye {
     /// Without one, sightings come from the model.
     detector: Option<Arc<dyn Detector>>,
     light: f64,
+    pitch: f64,
     random: Random,
     /// What views are rendered with, if they are wanted.
     scenery: Option<(Optics, Reducer)>,
@@ -67,7 +71,8 @@ impl Eye {
     /// A camera in this share of the usual light.
     pub fn new(building: &Building, detector: Option<Arc<dyn Detector>>, light: f64) -> Self {
         let viewed = (f64::MIN, stream(building.seed, Stream::Views as u64));
-        Self { detector, light, random: building.random(Stream::Camera), scenery: None, viewed }
+        let pitch = building.conditions.camera_pitch;
+        Self { detector, light, pitch, random: building.random(Stream::Camera), scenery: None, viewed }
     }
 
     /// The same camera, which now gives views too. With `other_build` they are taken from 0.22 m, by a lens
@@ -78,7 +83,8 @@ impl Eye {
             .map(|side| if self.detector.is_some() { side } else { side / QUICK });
         let optics = Optics { camera: Camera { width, height: rows, ..camera }, height, pitch };
         Self {
-            scenery: Reducer::pinhole([width, rows], camera.field_of_view).map(|reducer| (optics, reducer)),
+            scenery: Reducer::pinhole([width, rows], camera.field_of_view, Tilt::pitched(self.pitch))
+                .map(|reducer| (optics, reducer)),
             ..self
         }
     }
@@ -128,7 +134,12 @@ impl Eye {
     /// How a frame is taken from `pose`, while turning at this rate.
     pub fn exposure(&self, pose: Pose, turn_rate: f64) -> Exposure {
         let shutter = if self.light < 1.0 { 3.0 * SHUTTER } else { SHUTTER };
-        Exposure { pose, smear: turn_rate.abs() * shutter * CAMERA.focal_length(), light: self.light }
+        Exposure {
+            pose,
+            smear: turn_rate.abs() * shutter * CAMERA.focal_length(),
+            light: self.light,
+            pitch: self.pitch,
+        }
     }
 
     /// The markers that are in plain view, as they would look.
@@ -158,14 +169,17 @@ impl Eye {
 
     fn find(&mut self, building: &Building, arena: &Arena, exposure: Exposure) -> Vec<Marker> {
         match &self.detector {
-            Some(detector) => detector.find(render::frame(
-                USUAL,
-                building,
-                &arena.movable,
-                exposure,
-                detector.patterns(),
-                &mut self.random,
-            )),
+            Some(detector) => detector.find(
+                render::frame(
+                    USUAL,
+                    building,
+                    &arena.movable,
+                    exposure,
+                    detector.patterns(),
+                    &mut self.random,
+                ),
+                Tilt::pitched(self.pitch),
+            ),
             None => sighting_model::appearances(building, &arena.movable, exposure)
                 .filter_map(|appearance| appearance.detected(&mut self.random))
                 .collect(),

@@ -10,6 +10,7 @@ mod floor_plan;
 mod lesson;
 mod mishap;
 mod outline;
+mod pitched;
 pub mod qvpr;
 mod render;
 mod repeat;

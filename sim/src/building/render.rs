@@ -9,7 +9,7 @@ use rand::Rng as _;
 
 use super::decor::Surface;
 use super::outline::Rectangle;
-use super::{Building, CAMERA, Exposure, MARKER_SIZE};
+use super::{Building, CAMERA, Exposure, MARKER_SIZE, pitched};
 use crate::Solid;
 use crate::camera::{Camera, PAPER, PRINT, Pattern};
 
@@ -42,7 +42,7 @@ pub(super) struct Optics {
 }
 
 impl Optics {
-    fn horizon(&self, focal: f64) -> f64 {
+    pub fn horizon(&self, focal: f64) -> f64 {
         self.camera.height as f64 / 2.0 - self.pitch.tan() * focal
     }
 }
@@ -56,6 +56,14 @@ pub(super) fn frame(
     patterns: &HashMap<u32, Pattern>,
     random: &mut Random,
 ) -> Vec<u8> {
+    if exposure.pitch != 0.0 {
+        let (wider, level) = (pitched::covering(camera, exposure.pitch), Exposure { pitch: 0.0, ..exposure });
+        return pitched::warp(
+            camera,
+            exposure.pitch,
+            &frame(wider, building, obstacles, level, patterns, random),
+        );
+    }
     let boxes = obstacles.iter().map(Solid::bounds).flat_map(|(min, max)| Rectangle { min, max }.sides());
     let boxes: Vec<Surface> =
         boxes.map(|(start, end)| Surface::bare((end, start), OBSTACLE_HEIGHT, CARDBOARD)).collect();
@@ -73,7 +81,7 @@ pub(super) fn frame(
         column.paint(hits, exposure, patterns);
     }
     let (mut shades, mut smeared) = (vec![0.0; width], vec![0.0; width]);
-    let grain = &GRAIN[random.random_range(0..width * height)..];
+    let grain = &GRAIN[random.random_range(0..(width * height).min(GRAIN.len() - width * height))..];
     let mut pixels = Vec::with_capacity(width * height);
     for (steps, grain) in steps.chunks(width).zip(grain.chunks(width)).take(height) {
         shades.iter_mut().zip(steps).for_each(|(shade, step)| *shade += step / RAYS_PER_COLUMN as f32);

@@ -8,6 +8,8 @@ use nav_lib::geometry::{Vector, angle_of, wrap_angle};
 use nav_lib::random::{Random, chance, gaussian};
 use nav_lib::{Marker, Sighting};
 
+use super::eye::USUAL;
+use super::render::MARKER_HEIGHT;
 use super::site::WallMarker;
 use super::{Building, CAMERA, Exposure, MARKER_SIZE};
 use crate::Solid;
@@ -56,6 +58,10 @@ pub(super) fn appearances<'a>(
         let (width, height) = (left_x - right_x, focal * MARKER_SIZE / pose.to_local(at).x);
         let is_framed =
             left_x.max(-right_x) < CAMERA.width as f64 / 2.0 - BORDER && height < 0.5 * CAMERA.height as f64;
+        let top = (MARKER_HEIGHT + MARKER_SIZE / 2.0 - USUAL.height).atan2(left.x.min(right.x));
+        let is_framed = is_framed
+            && (exposure.pitch == 0.0
+                || focal * (top + exposure.pitch).tan().abs() < CAMERA.height as f64 / 2.0 - BORDER);
         let is_hidden = || {
             let solids =
                 building.arena.obstacles_near(eye.lerp(&at, 0.5), (at - eye).norm() / 2.0 + MARKER_SIZE);

@@ -1,7 +1,9 @@
 //! aruco_server's part of a replay.
 
 use anyhow::Result;
-use rufa_bags::{DecodeError, Record};
+use nav_lib::robot::Mountings;
+use rufa_bags::messages::Header;
+use rufa_bags::{DecodeError, Message as _, Record};
 use rufa_files::formats::parameters;
 use rufa_vision::{Marker, MarkerFinder, MarkerSettings, Viewer};
 
@@ -35,15 +37,19 @@ impl Camera {
         Ok(())
     }
 
-    pub fn look(&mut self, record: Record) -> Result<Option<View>, DecodeError> {
+    pub fn look(&mut self, record: Record, mountings: &Mountings) -> Result<Option<View>, DecodeError> {
         let (stamp, frame) = frames::frame(record)?;
+        // Either type of frame begins with its header.
+        let (mount, tilt) = mountings.camera(&Header::decode(record.bytes)?.frame_id);
+        self.viewer.set_tilt(tilt);
         let located = |marker: &Marker| {
-            marker.located().zip(marker.pose.map(|pose| [pose.range_variance, pose.bearing_variance]))
+            marker.located(tilt).zip(marker.pose.map(|pose| [pose.range_variance, pose.bearing_variance]))
         };
         let view = frame.and_then(|frame| {
             let markers = self.finder.find(&frame)?;
             Ok(View {
                 stamp,
+                mount,
                 ids: markers.iter().map(|marker| marker.id).collect(),
                 located: markers.iter().filter_map(located).collect(),
                 scenery: self.viewer.view_if_due(stamp, &frame, self.finder.camera(&frame)),

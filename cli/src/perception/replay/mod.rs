@@ -11,8 +11,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use nav_lib::Marker;
-use nav_lib::robot::{Bridge, BridgeSettings, Input, Robot};
-use rufa_bags::messages::Markers;
+use nav_lib::geometry::Pose;
+use nav_lib::robot::{Bridge, BridgeSettings, Input, Mountings, Robot, Scan};
+use rufa_bags::messages::{LaserScan, Markers, TFMessage};
 use rufa_bags::{Bag, DecodeError, Record, Survey};
 use rufa_files::FileError;
 use rufa_files::formats::fusion::FusionParameters;
@@ -57,6 +58,8 @@ pub struct Replay {
 /// The markers of one frame, seen from the camera, each with the variances of its range and bearing.
 struct View {
     stamp: f64,
+    /// Where TF has the camera.
+    mount: Pose,
     ids: Vec<u32>,
     located: Vec<(Marker, [f64; 2])>,
     scenery: Option<nav_lib::scenery::View>,
@@ -83,6 +86,7 @@ struct Pipeline {
     robot: Robot,
     /// The stamp of the newest odometry.
     now: f64,
+    mountings: Mountings,
     motion: Motion,
     camera: Camera,
     rehearsal: Option<Rehearsal>,
@@ -113,6 +117,7 @@ impl Replay {
         let mut pipeline = Pipeline {
             robot: Robot { fusion: fusion.fusion()?, bridge: self.bridge()? },
             now: 0.0,
+            mountings: Mountings::default(),
             motion: Motion::new(fusion.localizer()?),
             rehearsal: Rehearsal::new(&self.behaviour, self.params.as_deref(), &topics)?,
             camera: Camera::new(&self)?,
@@ -142,7 +147,11 @@ impl Replay {
 
     /// Only a behaviour needs the bridge's parameters.
     fn bridge(&self) -> Result<Bridge> {
-        let of_topics = |name: &str| name.starts_with("stamped_") || name.starts_with("sonars");
+        let of_topics = |name: &str| {
+            ["stamped_", "sonars", "either_", "silent_", "require_"]
+                .iter()
+                .any(|start| name.starts_with(start))
+        };
         let path = self.params.as_deref().filter(|_| self.behaviour.are_given());
         let settings = path.map(|path| parameters::read::<BridgeSettings>(path, "bridge", of_topics));
         Ok(Bridge::new(settings.transpose()?.flatten().unwrap_or_default())?)
@@ -177,11 +186,22 @@ impl Pipeline {
             Role::Senses | Role::Details | Role::Actions => {
                 return self.rehearsal.as_mut().map_or(Ok(()), |rehearsal| rehearsal.take(record));
             }
-            Role::Imu => return motion::imu(&mut self.robot.fusion, record),
-            Role::Magnetometer => return motion::magnetometer(&mut self.robot.fusion, record),
+            Role::Imu => return motion::imu(&mut self.robot.fusion, record, &self.mountings),
+            Role::Magnetometer => {
+                return motion::magnetometer(&mut self.robot.fusion, record, &self.mountings);
+            }
+            Role::Transforms => {
+                return record.decode().map(|message: TFMessage| message.add_to(&mut self.mountings));
+            }
+            Role::Scan => {
+                let scan: LaserScan = record.decode()?;
+                let input = Input::Scan(Scan::new(scan.rays(), self.mountings.of(&scan.header.frame_id)));
+                self.robot.bridge.take(self.now, Some(record.stamp_of(&scan.header)), input);
+                return Ok(());
+            }
             Role::CameraInfo => return self.camera.calibrate(record),
-            Role::Image => self.camera.look(record)?,
-            Role::Markers => Some(recorded_view(record)?),
+            Role::Image => self.camera.look(record, &self.mountings)?,
+            Role::Markers => Some(recorded_view(record, &self.mountings)?),
         };
         if let Some(view) = view {
             self.findings.frames += 1;
@@ -195,6 +215,7 @@ impl Pipeline {
                 }
             }
             self.motion.see(&view);
+            self.robot.bridge.mount_camera(view.mount);
             let markers = Input::Markers(view.located.iter().map(|(marker, _)| *marker).collect());
             for input in view.scenery.map(Input::View).into_iter().chain([markers]) {
                 self.robot.bridge.take(self.now.max(view.stamp), Some(view.stamp), input);
@@ -207,18 +228,21 @@ impl Pipeline {
         let Self { robot, motion, camera, rehearsal, mut findings, .. } = self;
         findings.behaviour = rehearsal.map(|rehearsal| rehearsal.finish(&mut findings.notes));
         findings.notes.sort_by(|a, b| a.time.total_cmp(&b.time));
+        findings.warnings.extend(motion.gyro_fault.map(|fault| fault.to_string()));
         findings.warnings.extend(motion::complaints(&robot.fusion).into_iter().chain(camera.complaint()));
         Findings { tracks: motion.tracks, ..findings }
     }
 }
 
-fn recorded_view(record: Record) -> Result<View, DecodeError> {
+fn recorded_view(record: Record, mountings: &Mountings) -> Result<View, DecodeError> {
     let Markers { header, markers } = record.decode()?;
+    let (mount, tilt) = mountings.camera(&header.frame_id);
     let located = markers
         .iter()
-        .filter_map(|marker| Some((marker.located()?, [marker.range_variance, marker.bearing_variance])));
+        .filter_map(|marker| Some((marker.located(tilt)?, [marker.range_variance, marker.bearing_variance])));
     Ok(View {
         stamp: record.stamp_of(&header),
+        mount,
         ids: markers.iter().map(|marker| marker.id).collect(),
         located: located.collect(),
         scenery: None,
@@ -260,7 +284,7 @@ fn listing(survey: &Survey, topics: &Topics) -> String {
 /// Without OpenCV, frames are counted and not looked at.
 #[cfg(not(feature = "vision"))]
 mod camera {
-    use super::{DecodeError, Record, Replay, Result, View};
+    use super::{DecodeError, Mountings, Record, Replay, Result, View};
 
     pub struct Camera {
         has_frames: bool,
@@ -275,7 +299,7 @@ mod camera {
             Ok(())
         }
 
-        pub fn look(&mut self, _record: Record) -> Result<Option<View>, DecodeError> {
+        pub fn look(&mut self, _record: Record, _mountings: &Mountings) -> Result<Option<View>, DecodeError> {
             self.has_frames = true;
             Ok(None)
         }

@@ -1,8 +1,8 @@
 //! The fusion node's part of a replay.
 
-use nav_lib::fusion::{CompassState, Estimate, Fusion, Localizer};
+use nav_lib::fusion::{CompassState, Estimate, Fusion, GyroFault, Localizer, Sensor};
 use nav_lib::geometry::Pose;
-use nav_lib::robot::Robot;
+use nav_lib::robot::{Mountings, Robot};
 use rufa_bags::messages::{Imu, MagneticField, Odometry};
 use rufa_bags::{DecodeError, Record};
 use rufa_sim::Note;
@@ -31,11 +31,13 @@ impl Tracks {
 pub struct Motion {
     localizer: Option<Localizer>,
     pub tracks: Tracks,
+    /// The last that was found, though it may since have ended.
+    pub gyro_fault: Option<GyroFault>,
 }
 
 impl Motion {
     pub fn new(localizer: Option<Localizer>) -> Self {
-        Self { localizer, tracks: Tracks::default() }
+        Self { localizer, tracks: Tracks::default(), gyro_fault: None }
     }
 
     pub fn wheels(
@@ -49,6 +51,9 @@ impl Motion {
         let Some(estimate) = robot.wheels(time, message.planar(), message.variances()) else {
             return Ok(None);
         };
+        // One that was only waiting for its first turn has been cleared by it.
+        self.gyro_fault =
+            robot.fusion.gyro_fault().or(self.gyro_fault.filter(|fault| *fault != GyroFault::NotUpright));
         let row = |pose: Pose| [time, pose.x, pose.y, pose.yaw];
         self.tracks.fused.push(row(estimate.pose));
         self.tracks.wheels.push(row(message.planar().pose));
@@ -69,19 +74,24 @@ impl Motion {
 
     pub fn see(&mut self, view: &View) {
         let Some(localizer) = &mut self.localizer else { return };
+        localizer.mount_camera(view.mount);
         for (nav_lib::Marker { sighting, .. }, variances) in &view.located {
             localizer.sight(view.stamp, sighting.id, [sighting.range, sighting.bearing], *variances);
         }
     }
 }
 
-pub fn imu(fusion: &mut Fusion, record: Record) -> Result<(), DecodeError> {
-    record.decode().map(|imu: Imu| fusion.imu(record.stamp_of(&imu.header), &imu.reading()))
+pub fn imu(fusion: &mut Fusion, record: Record, mountings: &Mountings) -> Result<(), DecodeError> {
+    let imu: Imu = record.decode()?;
+    fusion.mount(Sensor::Imu, mountings.of(&imu.header.frame_id));
+    fusion.imu(record.stamp_of(&imu.header), &imu.reading());
+    Ok(())
 }
 
-pub fn magnetometer(fusion: &mut Fusion, record: Record) -> Result<(), DecodeError> {
+pub fn magnetometer(fusion: &mut Fusion, record: Record, mountings: &Mountings) -> Result<(), DecodeError> {
     let MagneticField { header, magnetic_field, magnetic_field_covariance: [variance, ..] } =
         record.decode()?;
+    fusion.mount(Sensor::Magnetometer, mountings.of(&header.frame_id));
     fusion.magnetometer(record.stamp_of(&header), magnetic_field.components().into(), variance);
     Ok(())
 }

@@ -2,7 +2,8 @@
 
 use anyhow::{Result, bail};
 use rufa_bags::messages::{
-    Action, CameraInfo, CompressedImage, Image, Imu, MagneticField, Markers, Odometry, Senses, SensesDetails,
+    Action, CameraInfo, CompressedImage, Image, Imu, LaserScan, MagneticField, Markers, Odometry, Senses,
+    SensesDetails, TFMessage,
 };
 use rufa_bags::{Message as _, Survey, Topic};
 
@@ -26,6 +27,12 @@ pub struct TopicNames {
     /// Recorded Markers, which serve where no frames do.
     #[arg(long, value_name = "TOPIC")]
     markers: Option<String>,
+    /// The lidar's LaserScan, for a behaviour.
+    #[arg(long, value_name = "TOPIC")]
+    scan: Option<String>,
+    /// The static transforms, which say where the sensors are [default: /tf_static].
+    #[arg(long, value_name = "TOPIC")]
+    tf_static: Option<String>,
     /// Recorded Senses. Without them, the behaviour senses what fusion and the markers give.
     #[arg(long, value_name = "TOPIC")]
     senses: Option<String>,
@@ -45,6 +52,8 @@ pub enum Role {
     Image,
     CameraInfo,
     Markers,
+    Scan,
+    Transforms,
     Senses,
     Details,
     Actions,
@@ -64,6 +73,8 @@ impl Role {
             Self::Image => ("--image", "camera/image_raw", &[Image::TYPE, CompressedImage::TYPE]),
             Self::CameraInfo => ("--camera-info", "camera/camera_info", &[CameraInfo::TYPE]),
             Self::Markers => ("--markers", "markers", &[Markers::TYPE]),
+            Self::Scan => ("--scan", "scan", &[LaserScan::TYPE]),
+            Self::Transforms => ("--tf-static", "tf_static", &[TFMessage::TYPE]),
             Self::Senses => ("--senses", "ardans_topic", &[Senses::TYPE]),
             Self::Details => ("--details", "ardans_details", &[SensesDetails::TYPE]),
             Self::Actions => ("--actions", "actions_topic", &[Action::TYPE]),
@@ -84,6 +95,10 @@ impl<'a> Topics<'a> {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let mut topics = Self { chosen: vec![] };
+        // `/tf` has the same type, and moves.
+        let is_static = |topic: &&Topic| topic.name.ends_with("tf_static") && topic.kind == TFMessage::TYPE;
+        let found = survey.counts.keys().find(is_static).map_or("none", |topic| &topic.name);
+        let tf_static = names.tf_static.clone().or(Some(found.into()));
         for (role, name) in [
             (Role::Odometry, &names.odometry),
             (Role::Imu, &names.imu),
@@ -91,12 +106,15 @@ impl<'a> Topics<'a> {
             (Role::Markers, &names.markers),
             (Role::Image, &names.image),
             (Role::CameraInfo, &names.camera_info),
+            (Role::Scan, &names.scan),
+            (Role::Transforms, &tf_static),
             (Role::Senses, &names.senses),
             (Role::Details, &names.details),
             (Role::Actions, &names.actions),
         ] {
             if name.as_deref() == Some("none")
-                || (!has_behaviour && matches!(role, Role::Senses | Role::Details | Role::Actions))
+                || (!has_behaviour
+                    && matches!(role, Role::Scan | Role::Senses | Role::Details | Role::Actions))
             {
                 continue;
             }

@@ -96,7 +96,9 @@ impl Passage {
             .map(|along| (stretch.at(along), stretch.direction(along)))
             .collect();
         let mut walls = vec![];
-        for side in [1.0, -1.0] {
+        // A lidar sees the walls themselves.
+        for side in [1.0, -1.0].into_iter().filter(|_| !stretch.around.pings.iter().any(|ping| ping.is_scan))
+        {
             let abeam =
                 stretch.around.echoes().filter(|echo| (-0.5..0.2).contains(&(echo.at - from).dot(&onwards)));
             let offsets = abeam.map(|echo| side * onwards.perp(&(echo.at - on_path)));

@@ -188,6 +188,10 @@ impl Errand<()> for RepeatPath {
         self.arcs()
     }
 
+    fn set_speed(&mut self, speed: f64) {
+        self.follower.around.settings.speed = speed;
+    }
+
     fn states(&self) -> Vec<&'static str> {
         match &self.state {
             State::Start => vec![],

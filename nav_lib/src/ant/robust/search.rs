@@ -145,6 +145,10 @@ impl Errand<Discovery> for Search {
         }
     }
 
+    fn set_speed(&mut self, speed: f64) {
+        self.around.settings.speed = speed;
+    }
+
     fn states(&self) -> Vec<&'static str> {
         match self.state {
             State::Start | State::LookAround(_) => vec!["LookAround"],

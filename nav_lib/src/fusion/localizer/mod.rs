@@ -118,6 +118,16 @@ impl Localizer {
         remember(&mut self.history, (stamp, reckoned), stamp - MEMORY);
     }
 
+    /// Takes the camera's place from TF. It holds unless the settings give one.
+    #[doc(hidden)]
+    pub fn mount_camera(&mut self, Pose { x, y, yaw }: Pose) {
+        if self.settings.camera == [0.0; 3] && [x, y, yaw] != [0.0; 3] {
+            self.settings.camera = [x, y, yaw];
+            let place = self.estimate().map(|(pose, _)| pose).unwrap_or_default();
+            self.belief = Belief::new(self.settings, place, START_METRES, START_RADIANS);
+        }
+    }
+
     /// Takes a marker's range and bearing from the camera, with their variances (0 if unknown), and
     /// says whether the pose agrees with it. A marker that is not on the map is passed over.
     pub fn sight(&mut self, stamp: f64, id: u32, [range, bearing]: [f64; 2], variances: [f64; 2]) -> bool {

@@ -2,6 +2,7 @@
 
 mod calibration;
 mod faults;
+mod gyro;
 mod localization;
 
 use std::collections::BTreeMap;

@@ -1,21 +1,23 @@
 //! The upper seam: the simulator stands in for one robot's drivers, with ROS's standard messages.
 
 use anyhow::Result;
+use nav_lib::robot::Tilt;
 use nav_lib::{Senses, Velocity};
 use r2r::Publisher;
 use r2r::geometry_msgs::msg::{PoseStamped, Twist};
 use r2r::sensor_msgs::msg::Range;
-use rufa_bags::messages::{Header, RoadStates};
+use rufa_bags::messages::{Header, LaserScan, RoadStates, TFMessage, TransformStamped};
 use rufa_drivers::{Motion, Readings};
-use rufa_sim::{Robot, Scenario, SonarSpec};
+use rufa_sim::{Robot, Scenario, SonarSpec, lidar};
 
 use super::camera::CameraFeed;
 use super::floor_camera::FloorFeed;
 use super::{Parameters, Seam};
-use rufa_nodes::bridge::{SonarDirections, TwistInbox};
+use rufa_nodes::bridge::SonarDirections;
 use rufa_nodes::convert::{ToMessage as _, header};
 use rufa_nodes::robot::BaseTopics;
 use rufa_nodes::ros::{CdrPublisher, Node, qos};
+use rufa_nodes::twist::TwistInbox;
 
 /// Like a real motor driver's watchdog: a command older than this many seconds is dropped.
 const COMMAND_TIMEOUT: f64 = 0.25;
@@ -27,6 +29,7 @@ pub(super) struct Hardware {
     truth: Publisher<PoseStamped>,
     base: BaseTopics,
     roads: CdrPublisher<RoadStates>,
+    scans: Option<CdrPublisher<LaserScan>>,
     /// For a scenario in which a simulated person has the controls.
     teleop: Option<Publisher<Twist>>,
     is_under_teleop: bool,
@@ -52,8 +55,15 @@ impl Hardware {
         });
         let mut base = BaseTopics::new(node, prefix, prefix.trim_start_matches('/'), sonars)?;
         base.frames = ["base_link"; 2];
+        if spec.camera_pitch != 0.0 {
+            let [parent, child] = ["base_link", "camera_optical_frame"].map(|name| base.frame(name));
+            let mounting = Tilt::pitched(spec.camera_pitch).on_robot();
+            let transforms = vec![TransformStamped::fixed(&parent, &child, mounting)];
+            node.cdr_publisher("/tf_static", qos::LATCHED)?.publish(&TFMessage { transforms })?;
+        }
         Ok(Self {
             robot,
+            scans: spec.lidar.then(|| node.cdr_publisher(&topic("scan"), qos::RELIABLE)).transpose()?,
             base,
             camera: spec
                 .sight
@@ -107,6 +117,13 @@ impl Seam for Hardware {
         let teleop = scenario.teleop(self.robot).zip(self.teleop.as_ref());
         self.is_under_teleop = teleop.is_some();
         teleop.map_or(Ok(()), |(velocity, publisher)| publisher.publish(&velocity.to_message()))?;
+        if let Some((ranges, publisher)) = scenario.simulation_mut().scan(self.robot).zip(self.scans.as_ref())
+        {
+            publisher.publish(&LaserScan::new(
+                Header::new(senses.time, self.base.frame("base_link")),
+                lidar::rays(&ranges),
+            ))?;
+        }
         let robot = &scenario.simulation().robots[self.robot];
         self.truth.publish(&PoseStamped {
             header: header(senses.time, "world"),

@@ -167,7 +167,8 @@ impl Memory {
 }
 
 fn place(around: &Surroundings) -> Place {
-    let is_narrow = around.indoors && around.pings.iter().any(|ping| ping.range < NARROW);
+    let is_narrow = around.indoors
+        && around.pings.iter().any(|ping| ping.range < NARROW && (!ping.is_scan || ping.bearing.cos() > 0.7));
     Place { at: around.position(), north: around.north, is_narrow, is_blind: false }
 }
 

@@ -1,4 +1,4 @@
-//! Obstacles that carry no marker, as the sonars and the bumper find them.
+//! Obstacles that carry no marker, as the sonars, a lidar and the bumper find them.
 
 use std::collections::VecDeque;
 
@@ -10,6 +10,10 @@ use crate::{Bumper, Senses};
 pub(in crate::ant::robust) const SONAR_REACH: f64 = 2.0;
 /// Half the angle within which an echo is taken to lie: a little under an HC-SR04's 15°.
 const HALF_CONE: f64 = 0.22;
+/// The same for a sector of a lidar's scan.
+const HALF_SECTOR: f64 = std::f64::consts::PI / crate::robot::SECTORS as f64;
+/// A lidar sees all round, so only what is hidden for a while need be remembered: this many seconds.
+const SCAN_MEMORY: f64 = 10.0;
 /// From farther off, an echo could be anywhere on too long an arc to steer by.
 const SHARP_WITHIN: f64 = 0.55;
 /// Indoors, echoes from up to this far are kept all the same, to tell how wide a blockage is.
@@ -36,6 +40,8 @@ pub(in crate::ant::robust) struct Ping {
     pub range: f64,
     /// Whether an object that the camera has placed, more exactly, accounts for the echo.
     pub explained: bool,
+    /// Whether it is a sector of a lidar's scan, which is narrow and loses no wall at a slant.
+    pub is_scan: bool,
 }
 
 impl Ping {
@@ -43,7 +49,7 @@ impl Ping {
         let ping = |(bearing, range): (f64, f64)| {
             let direction = unit(pose.yaw + bearing);
             let from = pose.position() + direction * radius;
-            let ping = Self { bearing, from, direction, range, explained: false };
+            let ping = Self { bearing, from, direction, range, explained: false, is_scan: senses.has_scan() };
             let mut known = objects.all().filter(|object| object.frames >= 2 && !object.on_wall);
             Self { explained: known.any(|object| ping.could_be(object.at, object.radius)), ..ping }
         };
@@ -53,6 +59,10 @@ impl Ping {
             .filter_map(|sonar| Some((sonar.direction, *sonar.range.fresh()?)))
             .map(ping)
             .collect()
+    }
+
+    fn half_cone(&self) -> f64 {
+        if self.is_scan { HALF_SECTOR } else { HALF_CONE }
     }
 
     /// Whether a round object would give this echo.
@@ -68,9 +78,9 @@ impl Ping {
         let towards = echo.at - self.from;
         let (ahead, aside) = (towards.dot(&self.direction), towards.perp(&self.direction));
         ahead > -0.02
-            && aside.abs() < HALF_CONE * ahead + 0.01
+            && aside.abs() < self.half_cone() * ahead + 0.01
             && towards.norm() < self.range.min(SONAR_REACH) - SPACING
-            && (!indoors || towards.dot(&echo.ray) > SAME_ASPECT * towards.norm())
+            && (!indoors || self.is_scan || towards.dot(&echo.ray) > SAME_ASPECT * towards.norm())
     }
 }
 
@@ -82,6 +92,7 @@ pub(in crate::ant::robust) struct Echo {
     pub ray: Vector,
     /// The ends of the arc on which it may as well lie.
     ends: [Point; 2],
+    /// The range from which a sonar would place it as well.
     range: f64,
     heard: f64,
     /// How many pings have gone through it since.
@@ -124,11 +135,18 @@ impl Echoes {
     pub fn update(&mut self, pings: &[Ping], now: f64, memory: f64, indoors: bool) {
         // A corner's echo is faint, and is sometimes missed.
         let (silences_needed, reach) = if indoors { (2, KEPT_WITHIN) } else { (1, SHARP_WITHIN) };
+        let memory = if pings.iter().any(|ping| ping.is_scan) { memory.min(SCAN_MEMORY) } else { memory };
         self.points.retain_mut(|echo| {
             echo.silences += u8::from(pings.iter().any(|ping| ping.passed(echo, indoors)));
             now - echo.heard < memory && echo.silences < silences_needed
         });
         for ping in pings.iter().filter(|ping| ping.range < reach && !ping.explained) {
+            if ping.is_scan {
+                let (at, as_sharp) =
+                    (ping.from + ping.direction * ping.range, ping.range * HALF_SECTOR / HALF_CONE);
+                self.add(Echo::new(at, ping.direction, as_sharp, now), false);
+                continue;
+            }
             let steps = if indoors { (HALF_CONE * ping.range / SPACING).ceil().max(1.0) } else { 1.0 };
             let arc = (-steps as i32..=steps as i32).map(|step| {
                 let ray = rotate(ping.direction, HALF_CONE * f64::from(step) / steps);
@@ -144,7 +162,7 @@ impl Echoes {
             let ends = [arc[0].at, arc[arc.len() - 1].at];
             arc.into_iter().for_each(|echo| self.add(Echo { ends, ..echo }, indoors));
         }
-        self.recent.extend(pings);
+        self.recent.extend(pings.iter().filter(|ping| !ping.is_scan));
         self.recent.drain(..self.recent.len().saturating_sub(RECENT_PINGS));
     }
 

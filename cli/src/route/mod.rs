@@ -1,4 +1,6 @@
-//! `rufa route`: looks into routes.
+//! `rufa route`: looks into routes, and exports them.
+
+mod export;
 
 use std::path::Path;
 
@@ -7,6 +9,7 @@ use nav_lib::ant::{MAX_ROUTE_BYTES, Route};
 use rufa_files::{FileError, decode_text, read_bytes};
 
 use crate::output::{Outcome, Output};
+use export::Export;
 
 #[derive(clap::Subcommand)]
 pub enum RouteCommand {
@@ -16,23 +19,30 @@ pub enum RouteCommand {
         /// A route file, a text file of hex, or the hex itself.
         route: String,
     },
+    /// Write a route's path for Nav2: as a route graph, or as a nav_msgs/Path.
+    Export(Export),
 }
 
 impl RouteCommand {
     pub fn run(self, output: &Output) -> Result<Outcome> {
-        let Self::Show { route } = self;
-        let path = Path::new(&route);
-        let route = if !path.exists() && hex_digits(&route).is_some() {
-            Route::from_bytes(&from_hex(&route)).context("the route is refused")?
-        } else {
-            // Hex in UTF-16, with a space after each byte, takes six times the room.
-            let bytes = read_bytes(path, 8 * MAX_ROUTE_BYTES as u64)?;
-            let as_hex = decode_text(path, &bytes).ok().filter(|text| hex_digits(text).is_some());
-            Route::from_bytes(&as_hex.map_or(bytes, |text| from_hex(&text)))
-                .map_err(|error| FileError::new(path, error))?
-        };
-        output.print(&route, &route.to_string())
+        match self {
+            Self::Show { route } => read(&route).and_then(|route| output.print(&route, &route.to_string())),
+            Self::Export(export) => export.run(output),
+        }
     }
+}
+
+/// `route` names a file, or is the hex itself.
+fn read(route: &str) -> Result<Route> {
+    let path = Path::new(route);
+    if !path.exists() && hex_digits(route).is_some() {
+        return Route::from_bytes(&from_hex(route)).context("the route is refused");
+    }
+    // Hex in UTF-16, with a space after each byte, takes six times the room.
+    let bytes = read_bytes(path, 8 * MAX_ROUTE_BYTES as u64)?;
+    let as_hex = decode_text(path, &bytes).ok().filter(|text| hex_digits(text).is_some());
+    Ok(Route::from_bytes(&as_hex.map_or(bytes, |text| from_hex(&text)))
+        .map_err(|error| FileError::new(path, error))?)
 }
 
 /// The digits of `text`, if it holds nothing else but spaces and quotes.
