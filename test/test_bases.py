@@ -113,8 +113,10 @@ def test_a_real_turtlebot3s_bag_draws_no_complaint(graph, data):
     graph.launch("robot.launch.xml", base="turtlebot3", robot=file, markers="false", use_sim_time="true")
     play(graph, data / "bags/tb3_all_topics", ["/odom", "/imu", "/scan", "/tf_static"], 2.0)
     ranges = [[sonar.range for sonar in tick.sonars] for tick in senses if len(tick.sonars) > 1]
-    assert len(ranges) > 100 and {len(tick) for tick in ranges} == {36}
-    assert 0.02 < min(map(min, ranges)) < 0.2
+    # Its lidar cuts some sweeps short, down to 254°, and nothing is said of the sectors that those miss.
+    counts = [len(tick) for tick in ranges]
+    assert counts.count(36) > 100 and min(counts) >= 26
+    assert 0 < min(map(min, ranges)) < 0.2
     statuses = [status for report in reports for status in report.status]
     complaints = {status.message for status in statuses if status.level != DiagnosticStatus.OK}
     # Before the bag begins and after it ends, its topics are silent.

@@ -52,12 +52,10 @@ def test_mrclam(data):
 
 def test_the_roombas_distorted_compass_does_not_spoil_its_heading(data):
     logs = [headings.roomba(log) for log in (data / "compass/roomba").glob("*.txt")]
-    for errors in logs:
-        assert (
-            errors["wheels, compass"] < errors["wheels"] + 0.01
-            and errors["wheels, compass, gyro"] < errors["wheels"]
-        )
-    assert len(logs) == 3
+    assert len(logs) == 3 and all(errors["wheels, compass"] < errors["wheels"] + 0.01 for errors in logs)
+    # In the sum, since the reference is the gyro's z alone, which reads short where the IMU leans.
+    with_gyro, wheels = (sum(errors[name] for errors in logs) for name in ("wheels, compass, gyro", "wheels"))
+    assert with_gyro < wheels / 2
 
 
 def test_the_turtlebots_gyro_more_than_halves_its_errors(data):

@@ -128,4 +128,4 @@ def test_real_traversals_are_followed_and_strangers_are_not(data):
     by_day, by_night = traversals.BY_DAY[0], traversals.CHANGED[0]
     assert traversals.score(data, *by_day, walks=2).right > 0.8
     assert traversals.score(data, *by_night, walks=2).right > 0.6
-    assert traversals.strangers(data, by_day[0], by_day[2], walks=1) < 0.15
+    assert traversals.strangers(data, by_day[0], by_day[2], walks=2) < 0.15
