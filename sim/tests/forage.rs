@@ -178,6 +178,23 @@ fn a_patrol_does_not_drift_round_a_loop_or_there_and_back() {
 }
 
 #[test]
+fn a_robot_that_takes_a_loops_start_for_its_end_still_goes_round() {
+    for seed in [1, 5, 12, 17] {
+        let setup = Setup::round_trip(Profile::new(ProfileName::Field), Method::Robust, seed);
+        let lap = patrol(&setup, 1).unwrap().run;
+        assert!(lap.success, "seed {seed}: {}", lap.reason);
+
+        let route = forage(&setup, Cast::TwoRobots).unwrap().route.unwrap();
+        let mut pupil = Foraging::new(Role::Pupil, Settings::default(), 0).unwrap();
+        let mut floor = Roam::new(&setup.world, seed);
+        pupil.follow(route, nav_lib::ant::Journey::Forward).unwrap();
+        while !pupil.status().is_over() && tick(&mut floor, &mut [&mut pupil]).is_none() {}
+        assert_eq!(pupil.status().phase, Phase::Succeeded, "seed {seed}: {}", pupil.status());
+        assert!(floor.simulation().robots[0].distance() > 30.0, "seed {seed}");
+    }
+}
+
+#[test]
 fn a_colony_carries_all_the_food_home_and_then_rests() {
     let setup = Setup::new(None, Profile::new(ProfileName::Paper), Method::Robust, 1);
     let trial = Colony::new(setup, 8, 20).unwrap().run().unwrap();

@@ -10,13 +10,17 @@ use crate::ant::Settings;
 use crate::ant::automaton::Step::{self, Act, Done};
 use crate::ant::automaton::{Errand, Journey};
 use crate::ant::route::Trail;
-use crate::geometry::{Point, Pose, Vector, angle_of, rotate, unit, wrap_angle};
+use crate::geometry::{Point, Pose, Vector, angle_of, path_length, rotate, unit, wrap_angle};
 use crate::random::{Random, stream, uniform};
 use crate::{Action, Failure, Senses, Status};
 
 /// A route is a loop if its ends are within this many metres, plus this share of its length.
 const LOOP_GAP: f64 = 0.5;
 const LOOP_GAP_SHARE: f64 = 0.04;
+/// Two places within this many metres are one.
+const SAME_SPOT: f64 = 1.0;
+/// A robot that comes to a loop's end within so many metres was put down at its start.
+const HARDLY_DRIVEN: f64 = 4.0;
 
 enum State {
     Start,
@@ -95,7 +99,7 @@ impl RepeatPath {
             (Reverse, ..) if self.follower.around.settings.colony => self.park(),
             (Forward | Reverse, ..)                          => return Done(Ok(())),
             (Patrol { laps }, ..) if ends_lap && self.laps == laps => return Done(Ok(())),
-            (Patrol { .. }, true, _) if ends_lap             => State::Out(self.close_loop()),
+            (Patrol { .. }, true, _) if ends_lap             => State::Out(self.close_loop(false)),
             (Patrol { .. }, true, _)                         => State::Back(self.turn_round(true)),
             (Patrol { .. } | Shuttle, false, _)              => State::Out(self.turn_round(false)),
         };
@@ -126,17 +130,43 @@ impl RepeatPath {
         self.journey != Journey::Forward && !self.is_loop()
     }
 
+    fn is_closed(&self) -> bool {
+        let length = path_length(&self.trail.path);
+        self.gap().norm() < (LOOP_GAP + LOOP_GAP_SHARE * length).min(length / 4.0)
+    }
+
     fn is_loop(&self) -> bool {
-        let (gap, length) = (self.gap().norm(), crate::geometry::path_length(&self.trail.path));
-        matches!(self.journey, Journey::Patrol { .. })
-            && gap < (LOOP_GAP + LOOP_GAP_SHARE * length).min(length / 4.0)
+        matches!(self.journey, Journey::Patrol { .. }) && self.is_closed()
+    }
+
+    /// A loop's start looks like its end, and whoever puts a robot down there wants it to go round.
+    fn take_the_end_for_the_start(&mut self) {
+        let Follower { around, locator, .. } = &self.follower;
+        let (leg, reversed) = match &self.state {
+            State::Out(leg) => (leg, false),
+            State::Back(leg) if self.trail.way_back.is_none() => (leg, true),
+            _ => return,
+        };
+        let length = leg.course.path.length();
+        if around.odometer() < HARDLY_DRIVEN.min(length / 4.0)
+            && length - locator.along() < SAME_SPOT.min(length / 4.0)
+            // Indoors, a wall may stand in a wider gap.
+            && (self.is_loop() || (self.is_closed() && (!around.indoors || self.gap().norm() < SAME_SPOT)))
+        {
+            let leg = self.close_loop(reversed);
+            self.state = if reversed { State::Back(leg) } else { State::Out(leg) };
+        }
     }
 
     fn turn_round(&mut self, reversed: bool) -> Leg {
         // A way back has a frame of its own, in which the robot must find itself afresh.
-        if self.trail.way_back.is_some() && !self.is_loop() {
+        if self.trail.way_back.is_some() {
             return self.first_leg(reversed);
         }
+        self.next_leg(reversed)
+    }
+
+    fn next_leg(&mut self, reversed: bool) -> Leg {
         self.follower.locator.restart(Vector::zeros());
         self.follower.around.objects.offer_again();
         self.leg(reversed)
@@ -144,14 +174,14 @@ impl RepeatPath {
 
     /// The gap between a loop's ends may be the teacher's drift, or the teacher may truly have
     /// stopped short. The first landmarks will tell.
-    fn close_loop(&mut self) -> Leg {
-        let gap = self.gap();
+    fn close_loop(&mut self, reversed: bool) -> Leg {
+        let gap = if reversed { -self.gap() } else { self.gap() };
         self.follower.locator.restart(-gap);
         // The heading has drifted round the loop too, by as much as would make the gap.
-        let angle = 0.03 + 4.0 * gap.norm() / crate::geometry::path_length(&self.trail.path);
+        let angle = 0.03 + 4.0 * gap.norm() / path_length(&self.trail.path);
         let uncertainty = Uncertainty { position: 0.15 + gap.norm() / 2.0, angle, scale: 0.0 };
         self.follower.locator.admit(gap / 2.0, uncertainty, 2.0);
-        self.turn_round(false)
+        self.next_leg(reversed)
     }
 
     /// Somewhere behind home, out of the way of those who are still at work.
@@ -185,6 +215,7 @@ impl Errand<()> for RepeatPath {
     fn step(&mut self, senses: &Senses) -> Step<Result<(), Status>> {
         let moved = self.follower.around.update(senses);
         self.locate(moved);
+        self.take_the_end_for_the_start();
         self.arcs()
     }
 
