@@ -1,6 +1,7 @@
 """Fixtures for the tests of the running graph and of the `rufa` command."""
 
 import itertools
+import os
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,10 @@ def data(request):
 
 @pytest.fixture
 def graph(tmp_path):
+    # Killed nodes leave their ports behind, and the domains come round again.
+    if os.environ.get("RUFA_OWN_NETWORK"):
+        for leftover in Path("/dev/shm").glob("*fastrtps*"):
+            leftover.unlink(missing_ok=True)
     graph = Graph(next(DOMAINS), tmp_path)
     yield graph
     graph.close()

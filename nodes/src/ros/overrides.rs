@@ -78,6 +78,17 @@ impl Overrides {
         overrides
     }
 
+    /// A parameter's value, if it is the same for a node of this name in whichever namespace.
+    pub fn in_any_namespace(&self, node: &str, name: &str) -> Option<&Value> {
+        let sections = self.0.iter().flat_map(|source| &source.sections);
+        let mut given = sections.filter_map(|section| Some((section, section.values.get(name)?)));
+        let is_anywhere = |section: &Section| {
+            section.is_for(&format!("/{node}")) && section.is_for(&format!("/any/namespace/{node}"))
+        };
+        let (_, value) = given.clone().find(|(section, _)| is_anywhere(section))?;
+        given.all(|(_, other)| other == value).then_some(value)
+    }
+
     /// Warns of each file that was likely meant for this node, and misses it. One file for all the nodes of
     /// a robot need not name each.
     pub fn warn_of_misses(&self, full_name: &str) {

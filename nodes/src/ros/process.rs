@@ -44,6 +44,18 @@ pub fn run<P: Program>() -> ExitCode {
 pub struct HandOver(pub &'static str);
 
 impl HandOver {
+    /// Hands over at once if the command line gives `node` this value. [`Program::start`] comes after
+    /// joining the graph, and the middleware may hang when it is left in the midst of discovery.
+    #[doc(hidden)]
+    pub fn if_given(self, node: &str, parameter: &str, value: &str) {
+        let is_given =
+            |all: Overrides| all.in_any_namespace(node, parameter).is_some_and(|given| given == value);
+        if Overrides::of_this_process().is_ok_and(is_given) {
+            // If this fails, so does the later attempt, which says why.
+            self.exec();
+        }
+    }
+
     /// It returns only if it fails.
     fn exec(self) -> anyhow::Error {
         let command = std::env::current_exe().map(|own| Command::new(own.with_file_name(self.0)));
