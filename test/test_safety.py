@@ -94,6 +94,8 @@ def test_only_a_node_that_takes_frames_listens_on_shared_memory_and_never_on_a_d
 
     if get_rmw_implementation_identifier() != "rmw_fastrtps_cpp":
         pytest.skip("only Fast DDS has these ports")
+    # Away from this test's own node, which may clear a dead port as it announces itself, and so free it.
+    graph.environment["ROS_DOMAIN_ID"] = "19"
     first, second = ports_of_a_new("aruco_server"), ports_of_a_new("aruco_server")
     assert first and second and not first & second
     assert len(ports_of_a_new("bridge")) < len(first)
