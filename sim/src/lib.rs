@@ -47,8 +47,8 @@ mod faults;
 #[doc(hidden)]
 pub mod forage;
 #[doc(hidden)]
-#[doc(hidden)]
 pub mod lidar;
+#[doc(hidden)]
 pub mod line;
 mod magnetism;
 mod onboard;
