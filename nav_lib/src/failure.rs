@@ -2,7 +2,7 @@
 
 use crate::Status;
 
-/// The numbers are those of `rufa_msgs/Failure`, and never change.
+/// The numbers are those of `rufa_msgs/Failure` and `rufa_msgs/GoTo`, and never change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Failure {
@@ -26,6 +26,8 @@ pub enum Failure {
     TimedOut = 9,
     /// What was learnt cannot be made into a route or a lap.
     NoPlan = 10,
+    /// It has reached a dock, and cannot line up with it.
+    NotDocked = 11,
 }
 
 impl Failure {

@@ -1,6 +1,6 @@
 //! What the automata of every level have in common.
 
-use super::WeakStretch;
+use super::places::{Dock, Recording};
 use super::route::Route;
 use crate::geometry::Pose;
 use crate::{Action, Senses, Status};
@@ -62,8 +62,13 @@ pub(super) struct Discovery {
 pub(super) trait Recorder: Send {
     fn watch(&mut self, senses: &Senses);
 
-    /// The route so far and its weak stretches, or why there is none.
-    fn route(&self) -> Result<(Route, Vec<WeakStretch>), String>;
+    /// What has been taught so far, or why that is no route.
+    fn recording(&self) -> Result<Recording, String>;
+
+    /// Names the spot where the robot stands, or says why it cannot.
+    fn name_place(&mut self, _name: &str, _dock: Option<Dock>) -> Result<(), String> {
+        Err("a route of the paper's method has no places; use the robust method".into())
+    }
 }
 
 /// The ways to drive a route. One of the paper's method can only be driven [`Journey::Forward`].

@@ -38,6 +38,8 @@ mod automaton;
 mod foraging;
 mod paper;
 #[doc(hidden)]
+pub mod places;
+#[doc(hidden)]
 pub mod radio;
 mod robust;
 mod route;

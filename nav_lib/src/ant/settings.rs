@@ -64,6 +64,9 @@ pub struct Settings {
     /// A blocked robot gives up after this long without headway. Default 120 s.
     #[default(120.0)]
     pub patience: f64,
+    /// On the way to a place, it takes another taught way after this long without headway. Default 30 s.
+    #[default(30.0)]
+    pub reroute_after: f64,
     /// A scout gives up after searching this long. Default 1000 s, the paper's 10,000 ticks.
     #[default(1000.0)]
     pub search_time: f64,
@@ -112,6 +115,7 @@ impl Settings {
         setting::within("speed", self.speed, 0.01, 3.0)?;
         setting::within("reach", self.reach, 0.1, 5.0)?;
         setting::positive("patience", self.patience)?;
+        setting::positive("reroute_after", self.reroute_after)?;
         setting::positive("search_time", self.search_time)?;
         setting::positive("max_unconfirmed", self.max_unconfirmed)?;
         let is_sound = self.scenery_bytes == 0.0 || (4.0..=200.0).contains(&self.scenery_bytes);

@@ -11,7 +11,7 @@
 use std::marker::PhantomData;
 use std::ops::{Add, Mul, Sub};
 
-use super::{Point, Pose, Vector, wrap_angle};
+use super::{Point, Pose, Vector};
 
 /// REP 105's `base_link`: the robot's own.
 #[derive(Debug, Clone, Copy)]
@@ -60,15 +60,14 @@ impl<A, B> From<Pose> for Transform<A, B> {
 impl<A, B> Transform<A, B> {
     /// The other way round.
     pub fn inverse(self) -> Transform<B, A> {
-        Pose::at(self.0.to_local(Point::origin()), wrap_angle(-self.0.yaw)).into()
+        self.0.inverse().into()
     }
 }
 
 impl<A, B, C> Mul<Transform<A, B>> for Transform<B, C> {
     type Output = Transform<A, C>;
-    #[allow(clippy::suspicious_arithmetic_impl, reason = "turns add up")]
     fn mul(self, first: Transform<A, B>) -> Self::Output {
-        Pose::at(self.0.to_world(first.0.position()), wrap_angle(self.0.yaw + first.0.yaw)).into()
+        self.0.compose(first.0).into()
     }
 }
 

@@ -3,10 +3,12 @@
 #[doc(hidden)]
 pub mod frames;
 mod polyline;
+mod rigid;
 
 use std::f64::consts::{PI, TAU};
 
 pub(crate) use polyline::{Foot, Polyline, mix};
+pub(crate) use rigid::{Correspondence, rigid_fit};
 
 /// A place, in metres.
 pub type Point = nalgebra::Point2<f64>;
@@ -110,6 +112,16 @@ impl Pose {
     /// The inverse of [`Pose::to_world`].
     pub fn to_local(&self, world: Point) -> Point {
         rotate(world - self.position(), -self.yaw).into()
+    }
+
+    /// As [`Pose::to_world`], for a pose.
+    pub(crate) fn compose(&self, local: Self) -> Self {
+        Self::at(self.to_world(local.position()), wrap_angle(self.yaw + local.yaw))
+    }
+
+    /// The pose of the frame that this one is given in, as seen from this one.
+    pub(crate) fn inverse(&self) -> Self {
+        Self::at(self.to_local(Point::origin()), wrap_angle(-self.yaw))
     }
 
     /// The angle from straight ahead to `target`.

@@ -35,18 +35,32 @@ impl Thumbnail {
 
     /// The best correlation with another of the same grid, at any shift of up to a quarter of the width.
     pub(crate) fn likeness(&self, other: &Self, grid: &Grid) -> f64 {
+        self.best_turn(other, grid).0
+    }
+
+    /// Likewise, with how far this one is then turned to the left of the other, in radians.
+    pub(crate) fn best_turn(&self, other: &Self, grid: &Grid) -> (f64, f64) {
         let correlation = |left: &[u32], right: &[u32]| {
-            let count = |cells: fn((&u32, &u32)) -> u32| {
-                f64::from(left.iter().zip(right).map(|pair| cells(pair).count_ones()).sum::<u32>())
-            };
-            let (first, second, both) = (count(|(a, _)| *a), count(|(_, b)| *b), count(|(a, b)| a & b));
-            let all = (left.len().min(right.len()) * grid.rows) as f64;
+            let mut counts = [0; 3];
+            for (a, b) in left.iter().zip(right) {
+                counts = [
+                    counts[0] + a.count_ones(),
+                    counts[1] + b.count_ones(),
+                    counts[2] + (a & b).count_ones(),
+                ];
+            }
+            let ([first, second, both], all) =
+                (counts.map(f64::from), (left.len().min(right.len()) * grid.rows) as f64);
             (both * all - first * second) / (first * (all - first) * second * (all - second) + all).sqrt()
         };
-        let (own, other) = (&self.columns, &other.columns);
-        let either_way =
-            |shift: usize| correlation(&own[shift..], other).max(correlation(own, &other[shift..]));
-        (0..=grid.columns / 4).map(either_way).fold(0.0, f64::max).min(0.99)
+        let (own, other, step) = (&self.columns, &other.columns, grid.field.width / grid.columns as f64);
+        let either_way = |shift: usize| {
+            let turn = shift as f64 * step;
+            [(correlation(&own[shift..], other), turn), (correlation(own, &other[shift..]), -turn)]
+        };
+        let fits = (0..=grid.columns / 4).flat_map(either_way);
+        let (best, turn) = fits.fold((0.0, 0.0), |best, fit| if fit.0 > best.0 { fit } else { best });
+        (best.min(0.99), turn)
     }
 
     /// How many cells are. A plain wall has none, so this tells how much there is to see.

@@ -90,20 +90,28 @@ fn cuts(first: f64, last: f64, random: &mut Random) -> Vec<f64> {
     shares.into_iter().map(|share| first + (last - first) * share).collect()
 }
 
-/// Sticks markers behind each end of the route, opposite its doors, at corridors' ends, and every
+/// Sticks markers behind each end of each route, opposite their doors, at corridors' ends, and every
 /// `spacing` metres on alternate sides.
 pub(super) fn hang_markers(walls: &mut [Surface], plan: &FloorPlan, spacing: f64, random: &mut Random) {
     // Some people print the whole dictionary, and some copy one page.
     let mut ids: Vec<u32> = LANDMARK_IDS.collect();
     ids.shuffle(random);
     ids.truncate(if chance(random, 0.3) { 6 } else { ids.len() });
-    let route = &plan.route;
-    for (id, end, before) in [(Sighting::HOME, 0, 1), (Sighting::FOOD, route.len() - 1, route.len() - 2)] {
-        hang(walls, id, route[end], (route[end] - route[before]).normalize(), f64::INFINITY);
-    }
     let id = |random: &mut Random| ids[random.random_range(0..ids.len())];
-    for room in &plan.ends {
-        hang(walls, id(random), room.door, -room.inwards, f64::INFINITY);
+    for (index, walk) in plan.walks.iter().enumerate() {
+        for (own_id, (_, [spot, before])) in [Sighting::HOME, Sighting::FOOD].into_iter().zip(walk.ways_in())
+        {
+            hang(
+                walls,
+                if index == 0 { own_id } else { id(random) },
+                spot,
+                (spot - before).normalize(),
+                f64::INFINITY,
+            );
+        }
+        for room in &walk.ends {
+            hang(walls, id(random), room.door, -room.inwards, f64::INFINITY);
+        }
     }
     let phase = uniform(random, 0.0, spacing);
     for corridor in &plan.corridors {

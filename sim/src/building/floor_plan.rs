@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use nav_lib::geometry::{Point, Vector, path_length};
+use nav_lib::geometry::{Point, Vector, distance_to_segment, path_length};
 use nav_lib::random::{Random, chance, uniform};
 use rand::Rng as _;
 use rand::seq::{IndexedRandom as _, SliceRandom as _};
@@ -11,6 +11,8 @@ use super::outline::Rectangle;
 
 const WALL: f64 = 0.12;
 const ROUTE_LENGTH: Range<f64> = 20.0..100.0;
+/// In metres.
+const SHARED_STRETCH: usize = 5;
 
 /// A straight corridor between two junctions.
 #[derive(Debug, Clone, Copy)]
@@ -49,10 +51,38 @@ pub(super) struct FloorPlan {
     pub floor: Vec<Rectangle>,
     pub corridors: Vec<Corridor>,
     pub rooms: Vec<Room>,
+    /// There is at least one.
+    pub walks: Vec<Walk>,
+}
+
+/// A route that a person teaches.
+#[derive(Debug, Clone)]
+pub(super) struct Walk {
     /// Where the teacher turns, from the start to the end.
-    pub route: Vec<Point>,
+    pub corners: Vec<Point>,
     /// The rooms where it starts and ends.
-    pub ends: Vec<Room>,
+    pub ends: [Room; 2],
+}
+
+impl Walk {
+    /// Each end's room, the spot in it, and the corner inside its door.
+    pub fn ways_in(&self) -> [(Room, [Point; 2]); 2] {
+        let [first, second, .., before, last] = self.corners[..] else {
+            unreachable!("a walk goes through two doors")
+        };
+        [(self.ends[0], [first, second]), (self.ends[1], [last, before])]
+    }
+
+    /// About how many of its metres are on `other`.
+    fn shared_with(&self, other: &Self) -> usize {
+        let metres = self.corners.windows(2).flat_map(|leg| {
+            let length = (leg[1] - leg[0]).norm();
+            (0..length as u32).map(move |metre| leg[0].lerp(&leg[1], (f64::from(metre) + 0.5) / length))
+        });
+        metres
+            .filter(|&at| other.corners.windows(2).any(|leg| distance_to_segment(at, leg[0], leg[1]) < 0.01))
+            .count()
+    }
 }
 
 impl FloorPlan {
@@ -61,12 +91,31 @@ impl FloorPlan {
         loop {
             let mut plan = Self::corridors(random);
             (0..plan.corridors.len()).for_each(|corridor| plan.add_rooms(corridor, door_width, random));
-            let fits = |(route, _): &(Vec<Point>, _)| {
-                ROUTE_LENGTH.contains(&path_length(route)) && (path_length(route) - wanted).abs() < 3.0
+            let fits = |Walk { corners, .. }: &Walk| {
+                ROUTE_LENGTH.contains(&path_length(corners)) && (path_length(corners) - wanted).abs() < 3.0
             };
-            if let Some((route, ends)) = (0..300).filter_map(|_| plan.stroll(random)).find(fits) {
-                return Self { route, ends: ends.to_vec(), ..plan };
+            if let Some(walk) = (0..300).filter_map(|_| plan.stroll(random)).find(fits) {
+                return Self { walks: vec![walk], ..plan };
             }
+        }
+    }
+
+    /// Adds walks until there are so many. Half begin or end where an earlier one does, and the others
+    /// share some corridor with one.
+    pub fn add_walks(&mut self, count: usize, random: &mut Random) {
+        while self.walks.len() < count {
+            let wants_an_end = chance(random, 0.5);
+            let is_known =
+                |room: &Room| self.walks.iter().flat_map(|walk| &walk.ends).any(|end| end.door == room.door);
+            let fits = |walk: &Walk| {
+                ROUTE_LENGTH.contains(&path_length(&walk.corners))
+                    && match wants_an_end {
+                        true => walk.ends.iter().any(is_known),
+                        false => self.walks.iter().any(|other| walk.shared_with(other) >= SHARED_STRETCH),
+                    }
+            };
+            let walk = (0..300).filter_map(|_| self.stroll(random)).find(fits);
+            self.walks.extend(walk);
         }
     }
 
@@ -91,7 +140,7 @@ impl FloorPlan {
         let mut links: Vec<[usize; 2]> =
             eastwards.chain((columns.len()..count).map(|to| [to - columns.len(), to])).collect();
         links.shuffle(random);
-        let mut plan = Self { floor: vec![], corridors: vec![], rooms: vec![], route: vec![], ends: vec![] };
+        let mut plan = Self { floor: vec![], corridors: vec![], rooms: vec![], walks: vec![] };
         let mut groups: Vec<usize> = (0..count).collect();
         for [from, to] in links {
             let (joined, into) = (groups[to], groups[from]);
@@ -143,7 +192,7 @@ impl FloorPlan {
     }
 
     /// A walk from one room to another that passes no junction twice.
-    fn stroll(&self, random: &mut Random) -> Option<(Vec<Point>, [Room; 2])> {
+    fn stroll(&self, random: &mut Random) -> Option<Walk> {
         let first = *self.rooms.choose(random)?;
         let (mut corridor, mut corners) = (first.corridor, vec![first.outside]);
         let mut passed = vec![*self.corridors[corridor].junctions.choose(random)?];
@@ -169,7 +218,12 @@ impl FloorPlan {
             .choose(random)?;
         corners.push(last.outside);
 
-        let ([start, before], [end, after]) = (first.way_in(random)?, last.way_in(random)?);
+        // A room has one spot, whichever walk leads to it.
+        let mut way_in = |room: &Room| {
+            let known = self.walks.iter().flat_map(Walk::ways_in).find(|(end, _)| end.door == room.door);
+            known.map(|(_, way)| way).or_else(|| room.way_in(random))
+        };
+        let ([start, before], [end, after]) = (way_in(&first)?, way_in(&last)?);
         let mut route = [vec![start, before], corners, vec![after, end]].concat();
         // Nobody stops at a junction that they go straight across.
         for index in (1..route.len() - 1).rev() {
@@ -177,7 +231,7 @@ impl FloorPlan {
                 route.remove(index);
             }
         }
-        Some((route, [first, last]))
+        Some(Walk { corners: route, ends: [first, last] })
     }
 }
 

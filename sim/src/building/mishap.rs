@@ -85,7 +85,7 @@ impl Mishap {
 }
 
 /// A screen from wall to wall, if `pose` is in a plain stretch of corridor.
-fn barrier(building: &Building, pose: Pose) -> Option<Solid> {
+pub(super) fn barrier(building: &Building, pose: Pose) -> Option<Solid> {
     let (at, along) = (pose.position(), unit(pose.yaw).map(f64::round));
     let wall = |direction: Vector| -> Option<Point> {
         let hits = building.arena.obstacles_near(at, 1.2).filter_map(|solid| solid.ray(at, direction));

@@ -18,7 +18,7 @@ use crate::drawing::{Ink, Shape};
 use crate::{Drawing, Run, Scenario, Simulation, Verdict};
 
 /// An arrival is true within this many metres of the taught end.
-const ARRIVED_WITHIN: f64 = 0.6;
+pub(super) const ARRIVED_WITHIN: f64 = 0.6;
 /// Within this many metres of an obstacle, leaving the path is a detour.
 const DETOUR_WITHIN: f64 = 1.5;
 
@@ -161,6 +161,11 @@ fn put_down(kind: Kind, building: &Building, taught: &Taught, random: &mut Rando
     } else {
         gaussian(random, 0.2)
     };
+    near(meant, turn, building, random)
+}
+
+/// Within about 0.1 m of `meant`, and turned from it by `turn`.
+pub(super) fn near(meant: Pose, turn: f64, building: &Building, random: &mut Random) -> Pose {
     let mut tries = (0..50).map(|_| meant.position() + Vector::from_fn(|_, _| gaussian(random, 0.1)));
     let at = tries.find(|&at| building.arena.clearance(at, 0.15) >= 0.15);
     Pose::at(at.unwrap_or(meant.position()), meant.yaw + turn)

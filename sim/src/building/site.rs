@@ -6,7 +6,7 @@ use nav_lib::random::{Random, chance, stream, uniform};
 use rand::Rng as _;
 
 use super::decor::{Surface, hang_markers};
-use super::floor_plan::{FloorPlan, Room};
+use super::floor_plan::{FloorPlan, Room, Walk};
 use super::outline::{Rectangle, outline};
 use super::{Conditions, MARKER_SIZE, Stream};
 use crate::drawing::{Drawing, Ink, Shape};
@@ -37,17 +37,27 @@ pub struct Building {
     pub(super) route: Vec<Point>,
     /// The two that the route goes through.
     pub(super) doors: Vec<Point>,
+    /// Every route that is taught in it.
+    pub(super) walks: Vec<Walk>,
 }
 
 impl Building {
     /// The same seed gives the same floor plan and route under any conditions.
     pub fn generate(conditions: Conditions, seed: u64) -> Self {
-        let plan = FloorPlan::generate(conditions.door_width, &mut stream(seed, Stream::Plan as u64));
+        Self::with_routes(conditions, seed, 1)
+    }
+
+    /// One with several routes, each of which shares an end or a stretch with an earlier one. Its own
+    /// route is the first.
+    pub fn with_routes(conditions: Conditions, seed: u64, routes: usize) -> Self {
+        let random = &mut stream(seed, Stream::Plan as u64);
+        let mut plan = FloorPlan::generate(conditions.door_width, random);
+        plan.add_walks(routes, random);
         let random = &mut stream(seed, Stream::Decor as u64);
         let mut surfaces: Vec<Surface> =
             outline(&plan.floor).into_iter().map(|wall| Surface::bare(wall, WALL_HEIGHT, 0.0)).collect();
         let (walls, mut solids) = (surfaces.len(), surfaces.iter().map(Surface::solid).collect::<Vec<_>>());
-        for piece in plan.rooms.iter().flat_map(|room| furnish(room, &plan.route, random)).collect::<Vec<_>>()
+        for piece in plan.rooms.iter().flat_map(|room| furnish(room, &plan.walks, random)).collect::<Vec<_>>()
         {
             solids.push(Solid::Box { min: piece.min, max: piece.max });
             let height = uniform(random, 0.45, 1.8);
@@ -57,19 +67,32 @@ impl Building {
         if conditions.marker_spacing > 0.0 {
             hang_markers(&mut surfaces[..walls], &plan, conditions.marker_spacing, random);
         }
-        let markers = surfaces.iter().flat_map(|wall| {
-            wall.markers.iter().map(|&(id, along)| WallMarker {
-                id,
-                at: wall.at(along),
-                normal: wall.normal(),
-            })
-        });
-
         let (mut arena, random) = (Arena::new(solids, vec![]), &mut stream(seed, Stream::Field as u64));
         let bend = uniform(random, 20.0, 27.0).to_radians();
         arena.indoor_field = Some(IndoorField::new(bend, random).scaled(conditions.field_strength));
-        let doors = plan.ends.iter().map(|room| room.door).collect();
-        Self { seed, conditions, arena, markers: markers.collect(), surfaces, route: plan.route, doors }
+        let (markers, walks) = (markers_on(&surfaces), plan.walks);
+        Self { seed, conditions, arena, markers, surfaces, route: vec![], doors: vec![], walks }.on_route(0)
+    }
+
+    /// The same, with this one of its routes as its own. Each has its own teacher, robot and noise.
+    pub(super) fn on_route(&self, index: usize) -> Self {
+        let Walk { corners, ends } = &self.walks[index];
+        let (route, doors) = (corners.clone(), ends.iter().map(|room| room.door).collect());
+        Self { seed: self.seed ^ (index as u64) << 40, route, doors, ..self.clone() }
+    }
+
+    /// Sticks two more markers beside the one nearest to `at`, to make a board.
+    pub(super) fn add_board(&mut self, at: Point, ids: [u32; 2]) {
+        let distance = |wall: &Surface, along: f64| (wall.at(along) - at).norm();
+        let all = self.surfaces.iter().enumerate().flat_map(|(index, wall)| {
+            wall.markers.iter().map(move |&(_, along)| (distance(wall, along), index, along))
+        });
+        let Some((_, index, along)) = all.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let wall = &mut self.surfaces[index];
+        let room = MARKER_SIZE..wall.length() - MARKER_SIZE;
+        let beside = ids.into_iter().zip([-1.4, 1.4].map(|side| along + side * MARKER_SIZE));
+        wall.markers.extend(beside.filter(|(_, along)| room.contains(along)));
+        self.markers = markers_on(&self.surfaces);
     }
 
     /// Where the teacher starts.
@@ -120,13 +143,22 @@ impl Building {
     }
 }
 
-/// A few pieces against the walls, clear of the door, of the route, and of the view past its ends.
-fn furnish(room: &Room, route: &[Point], random: &mut Random) -> Vec<Rectangle> {
-    let last = route.len() - 1;
-    let beyond = |end: usize, before: usize| {
-        (route[end] + (route[end] - route[before]).normalize() * 5.0, route[before])
+fn markers_on(surfaces: &[Surface]) -> Vec<WallMarker> {
+    let on = |wall: &Surface, &(id, along): &(u32, f64)| WallMarker {
+        id,
+        at: wall.at(along),
+        normal: wall.normal(),
     };
-    let lines = [beyond(0, 1), beyond(last, last - 1), (room.door, room.door + room.inwards * 1.2)];
+    surfaces.iter().flat_map(|wall| wall.markers.iter().map(move |marker| on(wall, marker))).collect()
+}
+
+/// A few pieces against the walls, clear of the door, of the routes, and of the view past their ends.
+fn furnish(room: &Room, walks: &[Walk], random: &mut Random) -> Vec<Rectangle> {
+    let beyond = walks
+        .iter()
+        .flat_map(Walk::ways_in)
+        .map(|(_, [end, before])| (end + (end - before).normalize() * 5.0, before));
+    let lines: Vec<(Point, Point)> = beyond.chain([(room.door, room.door + room.inwards * 1.2)]).collect();
     let mut pieces: Vec<Rectangle> = vec![];
     for _ in 0..6 {
         let (start, end) = room.floor.sides()[random.random_range(0..4)];

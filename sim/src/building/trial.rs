@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use nav_lib::ant::places::Recording;
 use nav_lib::ant::{Foraging, Role, Route, WeakStretch};
 
 use super::{Building, Conditions, Detector, Eye, Findings, Kind, Lesson, Repeat, Taught};
@@ -39,14 +40,15 @@ impl Trial {
     ) -> Result<Self, String> {
         conditions.check().map_err(|fault| fault.to_string())?;
         let building = Building::generate(conditions, seed);
-        let (route, weak_stretches, taught) = teach(&building, detector.clone())?;
+        let (Recording { route, weak_stretches, .. }, taught) =
+            teach(&building, detector.clone(), [None, None])?;
         Ok(Self { route, weak_stretches, taught, building, detector })
     }
 
     /// The route, once the person has also driven the first robot back along it.
     pub fn both_ways(&self) -> Result<Route, String> {
-        let (back, ..) = teach(&self.building.reversed(), self.detector.clone())?;
-        self.route.with_way_back(&back).map_err(|fault| fault.to_string())
+        let (back, _) = teach(&self.building.reversed(), self.detector.clone(), [None, None])?;
+        self.route.with_way_back(&back.route).map_err(|fault| fault.to_string())
     }
 
     /// Has another robot drive the route. If it is to be driven back by scenery, that way is taught first.
@@ -63,22 +65,36 @@ impl Trial {
     }
 }
 
-fn teach(
+/// The teacher may give the start and the end a name each, and say whether it is a dock.
+pub(super) fn teach(
     building: &Building,
     detector: Option<Arc<dyn Detector>>,
-) -> Result<(Route, Vec<WeakStretch>, Taught), String> {
+    [start, end]: [Option<(&str, bool)>; 2],
+) -> Result<(Recording, Taught), String> {
     let mut lesson = Lesson::new(building, Eye::new(building, detector, 1.0).with_views(false));
     let mut pupil = pupil(building)?;
+    let name = |pupil: &mut Foraging, place: Option<(&str, bool)>| {
+        place
+            .map(|(name, is_dock)| pupil.name_place(name, is_dock))
+            .transpose()
+            .map_err(|refusal| refusal.to_string())
+    };
     pupil.start_recording().map_err(|refusal| refusal.to_string())?;
+    name(&mut pupil, start)?;
     let run = drive(&mut lesson, &mut [&mut pupil]);
     if !run.success {
         return Err(run.reason);
     }
-    let (route, weak_stretches) = pupil.review_recording().map_err(|refusal| refusal.to_string())?;
-    let route = Route::from_bytes(&route.to_bytes()).map_err(|fault| fault.to_string())?;
-    Ok((route, weak_stretches, lesson.taught()))
+    // A person takes a moment to type a dock's name.
+    for _ in 0..if end.is_some_and(|(_, is_dock)| is_dock) { 20 } else { 0 } {
+        crate::tick(&mut lesson, &mut [&mut pupil]);
+    }
+    name(&mut pupil, end)?;
+    let mut recording = pupil.recording().map_err(|refusal| refusal.to_string())?;
+    recording.route = Route::from_bytes(&recording.route.to_bytes()).map_err(|fault| fault.to_string())?;
+    Ok((recording, lesson.taught()))
 }
 
-fn pupil(building: &Building) -> Result<Foraging, String> {
+pub(super) fn pupil(building: &Building) -> Result<Foraging, String> {
     Foraging::new(Role::Pupil, building.conditions.settings(), 0).map_err(|fault| fault.to_string())
 }

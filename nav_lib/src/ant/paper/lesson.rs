@@ -7,8 +7,8 @@ use super::scene::Scene;
 use super::view::View;
 use crate::Senses;
 use crate::ant::Settings;
-use crate::ant::WeakStretch;
 use crate::ant::automaton::Recorder;
+use crate::ant::places::Recording;
 use crate::ant::route::{Content, Route};
 use crate::geometry::{Vector, angle_of, unit, wrap_angle};
 
@@ -66,10 +66,12 @@ impl Recorder for Lesson {
         }
     }
 
-    fn route(&self) -> Result<(Route, Vec<WeakStretch>), String> {
+    fn recording(&self) -> Result<Recording, String> {
         if self.scenes.is_empty() {
             return Err("the robot has not moved; drive the route first".into());
         }
-        Ok((Route::new(&Content::Scenes(self.scenes.clone())).map_err(|error| error.to_string())?, vec![]))
+        Route::new(&Content::Scenes(self.scenes.clone()))
+            .map(Recording::from)
+            .map_err(|error| error.to_string())
     }
 }

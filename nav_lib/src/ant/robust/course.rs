@@ -26,6 +26,9 @@ const BEHIND_START_RANGE: f64 = 0.9;
 /// A marker on a wall is surely read within this many metres, and at a slant of at most this cosine.
 const SURE_RANGE: f64 = 2.6;
 const SURE_COSINE: f64 = 0.29;
+/// Every course of a network takes the robot to be anywhere on this many metres, so that their odds compare.
+const NETWORK_EXTENT: f64 = 60.0;
+const NO_MARKER: u32 = u32::MAX;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {
@@ -50,6 +53,11 @@ pub(super) struct Landmark {
 }
 
 impl Landmark {
+    fn supposed(id: u32, path: &Polyline, along: f64) -> Self {
+        let (at, stretch) = (path.at(along).into(), Vector::zeros());
+        Self { id, at, facing: None, along, origin: Origin::AtEnd, sigma: SUPPOSED_SIGMA, stretch }
+    }
+
     pub fn is_stored(&self) -> bool {
         self.origin == Origin::Stored
     }
@@ -77,6 +85,13 @@ pub(super) struct Checkpoint {
     pub at: RoutePoint,
 }
 
+/// Where one teacher's path gives way to another's, and the standard deviation of the step between them.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Seam {
+    pub along: f64,
+    pub sigma: f64,
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Course {
     pub path: Polyline,
@@ -95,6 +110,11 @@ pub(super) struct Course {
     /// Whether the teacher saw any marker, if only at an end.
     pub has_markers: bool,
     pub frame: Frame,
+    /// The metres of path among which the robot may have been put down.
+    pub extent: f64,
+    pub is_two_way: bool,
+    /// In order along the path.
+    pub seams: Vec<Seam>,
     reversed: bool,
     settings: Settings,
     /// How many of the landmarks have each id.
@@ -114,14 +134,26 @@ impl Course {
         } else {
             (taught, food)
         };
+        let has_landmarks = !trail.landmarks.is_empty() || scenery.is_some();
+        let course = Self::to_place(path, landmarks, scenery, trail.frame.clone(), settings);
+        Self { goal, has_landmarks, reversed, extent: course.path.length(), ..course }
+    }
+
+    /// One that is part of a network. It ends at a spot, and not at a goal's marker.
+    pub fn to_place(
+        path: Polyline,
+        mut landmarks: Vec<Landmark>,
+        scenery: Option<Arc<Scenery>>,
+        frame: Frame,
+        settings: &Settings,
+    ) -> Self {
         landmarks.sort_by(|a, b| a.along.total_cmp(&b.along));
         let mut counts = HashMap::new();
         landmarks.iter().for_each(|landmark| *counts.entry(landmark.id).or_default() += 1);
 
-        let (has_landmarks, frame) = (!trail.landmarks.is_empty() || scenery.is_some(), trail.frame.clone());
         let mut course = Self {
+            goal: Landmark::supposed(NO_MARKER, &path, path.length()),
             path,
-            goal,
             has_markers: landmarks.iter().any(Landmark::is_stored),
             landmarks,
             checkpoints: vec![],
@@ -132,9 +164,12 @@ impl Course {
                 )
             }),
             scenery,
-            has_landmarks,
+            has_landmarks: true,
             frame,
-            reversed,
+            extent: NETWORK_EXTENT,
+            is_two_way: false,
+            seams: vec![],
+            reversed: false,
             settings: *settings,
             counts,
         };
@@ -148,6 +183,15 @@ impl Course {
         // The objects of one landmark are moved or hidden together, and so count as one.
         course.checkpoints.dedup_by(|later, earlier| later.due - earlier.due < 1.0);
         course
+    }
+
+    /// The same, for a robot that may be driven either way along it, or off it to another route.
+    pub fn two_way(self) -> Self {
+        Self { is_two_way: true, checkpoints: vec![], extent: NETWORK_EXTENT, ..self }
+    }
+
+    pub fn with_seams(self, seams: Vec<Seam>) -> Self {
+        Self { seams, ..self }
     }
 
     /// The place on the path that is this many metres along it.
@@ -263,15 +307,7 @@ fn landmarks_of(trail: &Trail, path: &Polyline) -> (Vec<Landmark>, [Landmark; 2]
             stretch: Vector::zeros(),
         }
     };
-    let supposed = |id, along: f64| Landmark {
-        id,
-        at: path.at(along).into(),
-        facing: None,
-        along,
-        origin: Origin::AtEnd,
-        sigma: SUPPOSED_SIGMA,
-        stretch: Vector::zeros(),
-    };
+    let supposed = |id, along: f64| Landmark::supposed(id, path, along);
     let mut landmarks: Vec<Landmark> = trail.landmarks.iter().map(stored).collect();
     let is_home = |landmark: &Landmark| {
         landmark.id == Sighting::HOME && landmark.along < 1.0 && landmark.at.0.coords.norm() < 1.5

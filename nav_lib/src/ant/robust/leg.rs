@@ -93,14 +93,14 @@ impl Leg {
             state: State::Track,
             looked_at,
             searches: 0,
-            began: 0.0,
+            began: around.clock,
             confirmed_at: 0.0,
         }
     }
 
     /// The same leg, begun with a look round for the first landmarks.
     pub fn after_a_look(self, around: &Surroundings) -> Self {
-        Self { state: State::LookAround(LookAround::new(around)), began: around.clock, ..self }
+        Self { state: State::LookAround(LookAround::new(around)), ..self }
     }
 
     pub fn progress(&self, locator: &Locator) -> f64 {
@@ -117,14 +117,30 @@ impl Leg {
         [name].into_iter().chain(pilot.trouble().filter(|_| driving)).collect()
     }
 
-    /// Gives the locator the move and the objects of this tick.
-    pub fn locate(&mut self, Follower { around, locator, .. }: &mut Follower, moved: &Moved) {
+    /// The same leg, for a robot that has just looked round.
+    pub fn having_looked(mut self, follower: &Follower) -> Self {
+        self.resume(follower);
+        self.track.survey(&self.course, &follower.locator, &follower.around);
+        self
+    }
+
+    pub fn is_looking(&self) -> bool {
+        matches!(self.state, State::LookAround(_))
+    }
+
+    pub fn is_searching(&self) -> bool {
+        matches!(self.state, State::Sweep { .. })
+    }
+
+    /// Gives the locator the move of this tick, and the objects that it has shown anew.
+    pub fn locate(
+        &mut self,
+        Follower { around, locator, .. }: &mut Follower,
+        moved: &Moved,
+        news: &[Object],
+    ) {
         let before = locator.position();
-        locator.predict(moved, &self.course, around);
-        for object in around.objects.take_news(around.odometer()) {
-            locator.observe(&object, &self.course, around);
-        }
-        let knows_view = locator.observe_scenery(&self.course, around);
+        let knows_view = locator.update(moved, news, &self.course, around);
         if knows_view
             || around.objects.confirmed().any(|object| locator.landmark_of(object, &self.course).is_some())
         {

@@ -9,15 +9,18 @@
 //! | `passage.rs`, `detour.rs` | The way round what stands on the path |
 //! | `record/` | From a drive to a route: its path, its markers and its scenery |
 //! | `course.rs`, `locator/` | The route as it is driven, and where the robot is on it |
+//! | `network/`, `go_to/` | Saved routes joined into one network, and trips over it to named places |
 
 mod choose;
 mod course;
 mod detour;
+mod go_to;
 mod leg;
 mod lesson;
 mod locator;
 mod look_around;
 mod move_to;
+mod network;
 mod passage;
 mod pilot;
 mod record;
@@ -27,6 +30,10 @@ mod surroundings;
 mod sweep;
 mod track;
 
+pub(super) use go_to::Navigator;
+pub use go_to::{Estimate, Progress};
 pub(super) use lesson::Lesson;
+pub(super) use network::Recut;
+pub use network::{Junction, Network, Sketch, SketchedPlace, SketchedRoute};
 pub(super) use repeat_path::RepeatPath;
 pub(super) use search::Search;

@@ -199,7 +199,8 @@ impl RepeatPath {
 
     fn locate(&mut self, moved: Moved) {
         if let State::Out(leg) | State::Back(leg) = &mut self.state {
-            leg.locate(&mut self.follower, &moved);
+            let news = self.follower.around.take_news();
+            leg.locate(&mut self.follower, &moved, &news);
         }
     }
 }

@@ -22,7 +22,7 @@ pub(in crate::ant) const MAX_PLAIN_PARTS: usize = 64;
 /// How many routes may be half heard at once.
 const MAX_UNFINISHED: usize = 8;
 
-const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
+pub(super) const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 const TAG: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 
 struct Part<'a> {

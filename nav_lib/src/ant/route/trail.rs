@@ -92,6 +92,14 @@ impl Trail {
         Polyline::new(self.path.clone(), false)
     }
 
+    /// Tells it from any other. Its scenery and its way back are left out, and places files store it, so it
+    /// must never change.
+    pub fn checksum(&self) -> u32 {
+        let mut body = Writer::default();
+        super::write_trail(self, &mut body);
+        super::packet::CHECKSUM.checksum(&body.finish())
+    }
+
     /// The size of its body, without scenery or a way back.
     pub fn bits(&self) -> usize {
         let mut body = Writer::default();

@@ -41,6 +41,8 @@ const GATE: f64 = 22.0;
 pub(super) const MISSED: f64 = 0.4;
 /// Objects within this many metres belong to one landmark.
 pub(super) const NEIGHBOURHOOD: f64 = 0.9;
+/// Its place along the path moves by at most this many metres in a tick.
+const STRIDE: f64 = 0.35;
 /// So many of the latest pairings are remembered.
 const PAIRINGS: usize = 32;
 
@@ -77,6 +79,7 @@ pub(super) struct Hypothesis {
     pub stranger: Option<Point>,
     pub scenery: Tally,
     next_checkpoint: usize,
+    next_seam: usize,
     belief: Gaussian<6>,
 }
 
@@ -102,6 +105,7 @@ impl Hypothesis {
             stranger: None,
             scenery: Tally::default(),
             next_checkpoint: course.checkpoints.partition_point(|checkpoint| checkpoint.due < along + 1.2),
+            next_seam: course.seams.partition_point(|seam| seam.along < along),
             belief,
         };
         hypothesis.loosen(uncertainty);
@@ -124,6 +128,24 @@ impl Hypothesis {
         self.belief.mean[X] += shift.x;
         self.belief.mean[Y] += shift.y;
         (self.along, self.next_checkpoint, self.pairings) = (0.0, 0, vec![]);
+    }
+
+    /// Goes over to the start of `to`, which is in the same frame as `from`.
+    pub fn change_course(&mut self, from: &Course, to: &Course) {
+        (self.along, self.next_seam) = (0.0, 0);
+        self.next_checkpoint = to.checkpoints.partition_point(|checkpoint| checkpoint.due < 1.2);
+        // What has been weighed must not be weighed again.
+        for pairing in &mut self.pairings {
+            pairing.landmark = pairing.landmark.and_then(|index| {
+                let old = &from.landmarks[index];
+                let is_same = |new: &Landmark| {
+                    (new.id, new.origin) == (old.id, old.origin) && (new.at - old.at).norm() < 0.3
+                };
+                to.landmarks.iter().position(is_same)
+            });
+        }
+        self.scenery.change_course();
+        self.advance(to, 1.0);
     }
 
     pub fn position(&self) -> RoutePoint {
@@ -235,7 +257,12 @@ impl Hypothesis {
     /// Moves its place along the path on, a little at a time, so that a path which crosses itself
     /// is driven in order. Only a correction of `slack` metres may move it further, or back.
     pub fn advance(&mut self, course: &Course, slack: f64) {
-        self.along = course.path.project(self.position().0, self.along - slack..=self.along + slack + 0.35);
+        let back = slack + if course.is_two_way { STRIDE } else { 0.0 };
+        self.along = course.path.project(self.position().0, self.along - back..=self.along + slack + STRIDE);
+        while let Some(seam) = course.seams.get(self.next_seam).filter(|next| next.along <= self.along) {
+            self.next_seam += 1;
+            self.loosen(Uncertainty { position: seam.sigma, angle: seam.sigma / 4.0, scale: 0.02 });
+        }
         while let Some(checkpoint) =
             course.checkpoints.get(self.next_checkpoint).filter(|next| next.due <= self.along)
         {

@@ -8,6 +8,7 @@
 mod association;
 mod continuity;
 mod hypothesis;
+mod network;
 mod recognition;
 mod relocalise;
 mod scenery;
@@ -60,6 +61,8 @@ pub(super) struct Locator {
     /// How far along the robot was when it was last sure.
     last_place: Option<f64>,
     recognised: bool,
+    /// How many landmarks it must find for that.
+    matches_needed: u32,
     /// The odometer when the compass was last weighed.
     compass_at: f64,
     lookout: Lookout,
@@ -68,7 +71,7 @@ pub(super) struct Locator {
 impl Locator {
     /// A robot that has been put down, most likely at the start.
     pub fn put_down(course: &Course, around: &Surroundings) -> Self {
-        let scale = if course.frame.is_on_walls() { 0.04 } else { 0.13 };
+        let scale = network::scale_sigma(course);
         let facing = |angle: f64, sigma: f64, position: f64| {
             Hypothesis::new(course, course.at(0.0), angle, 0.0, Uncertainty { position, angle: sigma, scale })
         };
@@ -107,6 +110,7 @@ impl Locator {
             elsewhere,
             last_place: None,
             recognised: false,
+            matches_needed: MATCHES_NEEDED,
             compass_at: around.odometer(),
             lookout: Lookout::default(),
         };
@@ -123,12 +127,21 @@ impl Locator {
             elsewhere: 0.0,
             last_place: Some(0.0),
             recognised: true,
+            matches_needed: MATCHES_NEEDED,
             compass_at: 0.0,
             lookout: Lookout::default(),
         }
     }
 
-    pub fn predict(&mut self, moved: &Moved, course: &Course, around: &Surroundings) {
+    /// Takes one tick's move, the objects that it has shown anew, and its view. Gives whether that view bore
+    /// out the best hypothesis.
+    pub fn update(&mut self, moved: &Moved, news: &[Object], course: &Course, around: &Surroundings) -> bool {
+        self.predict(moved, course, around);
+        news.iter().for_each(|object| self.observe(object, course, around));
+        self.observe_scenery(course, around)
+    }
+
+    fn predict(&mut self, moved: &Moved, course: &Course, around: &Surroundings) {
         if course.has_landmarks {
             self.elsewhere += CARRIED / caution(around) * moved.shift.norm() * self.total();
         }
@@ -156,7 +169,7 @@ impl Locator {
         if self.is_sure() {
             // A route with few landmarks cannot be asked for many.
             let needed = if self.best().relocalised { usize::MAX } else { course.checkpoints.len() / 2 };
-            let by_markers = self.best().matches as usize >= needed.min(MATCHES_NEEDED as usize);
+            let by_markers = self.best().matches as usize >= needed.min(self.matches_needed as usize);
             self.recognised |= match &course.scenery {
                 None => by_markers,
                 Some(scenery) => {
@@ -209,8 +222,12 @@ impl Locator {
 
     /// Takes it that the best hypothesis, and those that agree with it, have led to a dead end.
     pub fn penalise_best(&mut self) {
+        self.scale_best(0.1);
+    }
+
+    fn scale_best(&mut self, factor: f64) {
         let (best, mut all) = (self.best().clone(), std::mem::take(&mut self.hypotheses));
-        all.iter_mut().filter(|other| other.agrees_with(&best)).for_each(|other| other.weight *= 0.1);
+        all.iter_mut().filter(|other| other.agrees_with(&best)).for_each(|other| other.weight *= factor);
         self.keep_likeliest(all);
     }
 
@@ -277,7 +294,7 @@ impl Locator {
     pub fn has_recognised(&self) -> bool {
         self.recognised
             && (!self.best().relocalised
-                || self.best().matches >= 2
+                || self.best().matches >= self.matches_needed.min(2)
                 || self.best().scenery.recognised >= VIEWS_NEEDED)
     }
 

@@ -110,7 +110,7 @@ impl Relocaliser<'_> {
     /// The same to the metre of path and the radian.
     fn prior_on_path(&self, along: f64, angle: f64) -> f64 {
         let is_near = self.last_place.is_some_and(|last| (along - last).abs() < CARRIED_WITHIN);
-        let anywhere = 0.5 / self.course.path.length().max(2.0 * CARRIED_WITHIN);
+        let anywhere = 0.5 / self.course.extent.max(2.0 * CARRIED_WITHIN);
         let by_place = anywhere + if is_near { 0.4 / CARRIED_WITHIN } else { 0.0 };
         let by_compass = compass_angle(self.course, self.around, along).map_or(1.0 / TAU, |(hint, sigma)| {
             // From one time in a hundred for a good compass, to one in nine for a poor one.

@@ -50,7 +50,7 @@ pub(super) struct Lookout {
 
 impl Locator {
     /// Weighs this tick's view, if it has one that is due. Gives whether that bore out the best hypothesis.
-    pub fn observe_scenery(&mut self, course: &Course, around: &Surroundings) -> bool {
+    pub(super) fn observe_scenery(&mut self, course: &Course, around: &Surroundings) -> bool {
         if course.scenery.is_none() {
             return false;
         }

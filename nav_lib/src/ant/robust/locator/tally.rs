@@ -71,6 +71,13 @@ impl Tally {
         self.factor(best) / before.map_or(1.0, |before| self.factor(before))
     }
 
+    /// The next thumbnails are another course's. The first may be one that has been counted.
+    pub fn change_course(&mut self) {
+        if self.latest.take().is_some() {
+            self.best_fit = BEST_FIT;
+        }
+    }
+
     fn factor(&self, odds: f64) -> f64 {
         self.changed * self.if_changed(odds) + (1.0 - self.changed) * odds
     }

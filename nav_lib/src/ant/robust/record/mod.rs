@@ -18,6 +18,7 @@ pub(super) use album::Album;
 use drive::{Drive, Place};
 pub(super) use floor::Floor;
 use pack::Candidate;
+pub(super) use review::weak_stretches_of;
 
 /// A point of the path is kept every so many metres.
 const SPACING: f64 = 0.05;
@@ -60,8 +61,8 @@ impl Memory {
         self.all_objects(around).next().is_none() && self.album.shows_anything(around)
     }
 
-    /// The path as it was driven.
-    pub fn taught_route(&self, around: &Surroundings) -> Result<(Route, Vec<WeakStretch>), String> {
+    /// The path as it was driven, its weak stretches, and the angle from the teacher's frame to the route's.
+    pub fn taught_route(&self, around: &Surroundings) -> Result<(Route, Vec<WeakStretch>, f64), String> {
         if self.places.len() >= MAX_POINTS {
             return Err(RouteError::TooLong.to_string());
         }
@@ -90,7 +91,7 @@ impl Memory {
         let seen = candidates.clone();
         let (mut trail, angle) = finish(&drive, candidates, path.end() + beyond.unwrap_or_default(), around);
         let scenic = self.add_scenery(&mut trail, &drive, &seen, around, angle);
-        Ok((route_of(trail)?, review::weak_stretches(&drive, &seen, &scenic)))
+        Ok((route_of(trail)?, review::weak_stretches(&drive, &seen, &scenic), angle))
     }
 
     /// Stores views where `markers` are lacking. Gives the metres along the drive that have something to see.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::super::course::Course;
 use super::drive::{Drive, Place};
 use super::pack::Candidate;
 use crate::ant::{WeakStretch, Weakness};
@@ -40,7 +41,24 @@ fn markers(candidates: &[Candidate]) -> Vec<f64> {
 
 /// In order along the route. `scenic` are the metres along it at which there was scenery to store.
 pub(super) fn weak_stretches(drive: &Drive, candidates: &[Candidate], scenic: &[f64]) -> Vec<WeakStretch> {
-    let (length, mut markers) = (drive.path.length(), [&markers(candidates), scenic].concat());
+    weak_between(drive, [&markers(candidates), scenic].concat())
+}
+
+/// Those of a saved route, which does not say where it is narrow or where the camera was silent.
+pub(in crate::ant::robust) fn weak_stretches_of(course: &Course) -> Vec<WeakStretch> {
+    let places =
+        course.path.points.iter().map(|&at| Place { at, north: None, is_narrow: false, is_blind: false });
+    let useful = course
+        .landmarks
+        .iter()
+        .filter(|mark| mark.is_stored() && (course.at(mark.along) - mark.at).norm() < USEFUL_ASIDE);
+    let views = course.keyframes_near(0.0, f64::INFINITY).map(|(_, keyframe)| keyframe.along);
+    weak_between(&Drive::new(places.collect()), useful.map(|mark| mark.along).chain(views).collect())
+}
+
+/// `markers` are the metres along the drive at which there is anything to go by.
+fn weak_between(drive: &Drive, mut markers: Vec<f64>) -> Vec<WeakStretch> {
+    let length = drive.path.length();
     markers.sort_by(f64::total_cmp);
     let is_unmarked =
         |&(from, to): &(f64, f64)| !markers.iter().any(|marker| (from - NEAR..to + NEAR).contains(marker));

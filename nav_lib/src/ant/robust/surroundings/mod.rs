@@ -216,6 +216,11 @@ impl Surroundings {
         })
     }
 
+    /// The objects that are known well enough for a locator, or better than when it last had them.
+    pub fn take_news(&mut self) -> Vec<Object> {
+        self.objects.take_news(self.odometer())
+    }
+
     /// Forgets what was found before the robot was carried, which was before the odometer read `since`.
     pub fn forget_before(&mut self, since: f64) {
         self.objects.forget_before(since);

@@ -97,8 +97,7 @@ impl Objects {
         std::mem::take(&mut self.retired)
     }
 
-    /// The objects that are known well enough for the locator, or better than when it last had them.
-    pub fn take_news(&mut self, odometer: f64) -> Vec<Object> {
+    pub(super) fn take_news(&mut self, odometer: f64) -> Vec<Object> {
         let is_news = |object: &&mut Object| {
             let has_left = object.misses >= OUT_OF_VIEW;
             match object.offered {
@@ -117,7 +116,12 @@ impl Objects {
         offered.collect()
     }
 
-    /// Lets [`Objects::take_news`] give every object again.
+    /// Those that a locator has had, and that one which begins now should be told of.
+    pub fn known(&self) -> impl Iterator<Item = &Object> {
+        self.all().filter(|object| object.offered.is_some())
+    }
+
+    /// Lets every object be news again.
     pub fn offer_again(&mut self) {
         self.followed.iter_mut().for_each(|object| object.offered = None);
     }

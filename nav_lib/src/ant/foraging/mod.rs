@@ -1,5 +1,7 @@
 //! Foraging (top level): starts Sleep, Search, ComeBack and RepeatPath, and takes a user's orders.
 
+mod places;
+
 use serde::{Deserialize, Serialize};
 
 use super::automaton::{Discovery, Errand, Journey, Recorder, Step};
@@ -42,6 +44,8 @@ enum State {
     ComeBack(Box<dyn Errand<()>>, Route),
     RepeatPath(Box<dyn Errand<()>>),
     Record(Box<dyn Recorder>),
+    /// The navigator drives.
+    GoTo,
 }
 
 /// A scout, a forager, or a robot that is taught routes and repeats them.
@@ -61,18 +65,24 @@ pub struct Foraging {
     compass: CompassWatch,
     /// Whether a route that is heard sets it off. That ends with its first task, or with `cancel`.
     awaits_route: bool,
+    navigator: Box<robust::Navigator>,
+    has_network: bool,
 }
 
 impl Behaviour for Foraging {
     fn step(&mut self, senses: &Senses) -> Action {
-        use State::{ComeBack, Record, RepeatPath, Search, Sleep};
+        use State::{ComeBack, GoTo, Record, RepeatPath, Search, Sleep};
         use Step::{Act, Done};
 
         if self.compass.finds_none(senses) && self.is_by_paper() {
             self.state = self.end(Err(Failure::SensorMissing.because(NO_COMPASS)));
         }
         self.wait = self.reason_to_wait(senses);
-        if self.paused || self.wait.is_some() {
+        let is_held = self.paused || self.wait.is_some();
+        if (is_held || !matches!(self.state, GoTo)) && (self.has_network || matches!(self.state, Record(_))) {
+            self.navigator.watch(senses);
+        }
+        if is_held {
             self.watch(senses);
             return Action::Stop;
         }
@@ -95,6 +105,10 @@ impl Behaviour for Foraging {
                 recorder.watch(senses);
                 (Record(recorder), Action::Stop)
             }
+            GoTo => match self.navigator.step(senses) {
+                Act(action) => (GoTo, action),
+                Done(arrival) => (self.end(arrival), Action::Stop),
+            },
         };
         self.state = state;
         action
@@ -107,6 +121,11 @@ impl Behaviour for Foraging {
             State::ComeBack(errand, _) => ("ComeBack", errand.states(), errand.progress()),
             State::RepeatPath(errand) => ("RepeatPath", errand.states(), errand.progress()),
             State::Record(_) => ("Record", vec![], None),
+            State::GoTo => (
+                "GoTo",
+                self.navigator.states(),
+                self.navigator.progress().and_then(|progress| progress.share_done),
+            ),
         };
         let mut status = match (&self.outcome, &self.state, self.wait) {
             (Some(Ok(())), ..) => return Status::succeeded(),
@@ -147,6 +166,8 @@ impl Foraging {
             wait: None,
             compass: CompassWatch::default(),
             awaits_route: role == Role::Forager,
+            navigator: Box::new(robust::Navigator::new(settings, seed)),
+            has_network: false,
         })
     }
 
@@ -199,19 +220,14 @@ impl Foraging {
 
     /// As [`Foraging::recorded_route`], with the stretches that may not be repeated well.
     pub fn review_recording(&self) -> Result<(Route, Vec<WeakStretch>), Refusal> {
-        match &self.state {
-            State::Record(recorder) => recorder.route().map_err(Refusal),
-            _ if self.status().failure == Some(Failure::SensorMissing) => Err(Refusal(NO_COMPASS.into())),
-            _ => Err(Refusal("nothing is being recorded; start recording first".into())),
-        }
+        self.recording().map(|recording| (recording.route, recording.weak_stretches))
     }
 
     /// Ends the recording, and gives its route.
     pub fn finish_recording(&mut self) -> Result<Route, Refusal> {
-        let route = self.recorded_route()?;
-        self.route = Some(route.clone());
-        self.cancel();
-        Ok(route)
+        let recording = self.recording()?;
+        self.end_recording(&recording);
+        Ok(recording.route)
     }
 
     /// Sets off along `route`. The robot may stand anywhere on it, facing any way; for a route
@@ -226,10 +242,11 @@ impl Foraging {
     pub fn set_speed(&mut self, speed: f64) -> Result<(), BadSetting> {
         Settings { speed, ..self.settings }.check()?;
         self.settings.speed = speed;
+        self.navigator.set_speed(speed);
         match &mut self.state {
             State::Search(errand) => errand.set_speed(speed),
             State::ComeBack(errand, _) | State::RepeatPath(errand) => errand.set_speed(speed),
-            State::Sleep | State::Record(_) => {}
+            State::Sleep | State::Record(_) | State::GoTo => {}
         }
         Ok(())
     }
@@ -248,6 +265,7 @@ impl Foraging {
     /// Drops the present task or recording. From then on, only an order moves the robot.
     pub fn cancel(&mut self) {
         self.awaits_route = false;
+        self.navigator.end_tour();
         (self.laps, self.state, self.outcome, self.paused) = (self.laps(), State::Sleep, None, false);
     }
 
@@ -262,7 +280,7 @@ impl Foraging {
     /// Whether the present task is of the paper's method.
     fn is_by_paper(&self) -> bool {
         match (&self.state, &self.route) {
-            (State::Sleep, _) => false,
+            (State::Sleep | State::GoTo, _) => false,
             (State::RepeatPath(_), Some(route)) => route.method() == Method::Paper,
             _ => self.settings.method == Method::Paper,
         }
@@ -287,7 +305,7 @@ impl Foraging {
             State::ComeBack(errand, _) | State::RepeatPath(errand) => errand.watch(senses),
             // A gap in the camera must not shorten the route.
             State::Record(recorder) if self.settings.method != Method::Paper => recorder.watch(senses),
-            State::Sleep | State::Record(_) => {}
+            State::Sleep | State::Record(_) | State::GoTo => {}
         }
     }
 

@@ -1,0 +1,237 @@
+//! Decides which strands are joined, and where.
+//!
+//! A wrong join would send the robot to the wrong place, and a missed one only the long way round. So
+//! strands that nothing else connects are joined on strong evidence alone. Once they are connected, dead
+//! reckoning says where else they should meet, and there one marker will do.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::constellation::{Constellations, FeatureIndex};
+use super::layout::{Join, Layout};
+use super::overlap::{Link, Overlap};
+use super::resemblance;
+use super::strand::{Location, Strand};
+use crate::geometry::{Correspondence, Pose, rigid_fit};
+
+/// The evidence that joins two strands, in a network of up to this many metres. A larger one has more
+/// chances of a likeness, and needs more.
+const STRONG: f64 = 12.0;
+const USUAL_METRES: f64 = 400.0;
+/// That which joins two where they should meet anyway.
+const WEAK: f64 = 5.0;
+/// One marker does so if dead reckoning has its two records within this many metres.
+const ON_THE_SPOT: f64 = 1.2;
+/// They are tried within this many.
+const NEARBY: f64 = 6.0;
+/// A stretch that fits two places is joined to one only if that has this much more evidence.
+const CLEAR_LEAD: f64 = 5.0;
+/// Scenery is slow to compare, so only about this many pairs of thumbnails are: a second's work.
+const SCENERY_BUDGET: usize = 6_000_000;
+/// A route's way back is taken to follow its way out if they fit within this many metres. A robot may
+/// then turn round after each so many, and be this far off.
+const SAME_WAY: f64 = 0.8;
+const TURN_ROUND_EVERY: f64 = 2.0;
+const TURN_ROUND_SIGMA: f64 = 0.3;
+
+pub(super) struct Joins {
+    pub links: Vec<Link>,
+    pub layout: Layout,
+    /// Those that the layout is made from.
+    pub strongest: Vec<Join>,
+    /// For each strand, whether it goes anywhere that no earlier one does.
+    pub is_novel: Vec<bool>,
+}
+
+pub(super) fn join(strands: &[Strand], mut constellations: Constellations) -> Joins {
+    let (mut found, mut is_novel) = (vec![], vec![]);
+    let mut budget = SCENERY_BUDGET;
+    let views =
+        |strand: usize| strands[strand].course.scenery.as_ref().map_or(0, |scenery| scenery.keyframes.len());
+    // Each strand is compared only with the novel ones, so the work grows with the building and not with the routes.
+    for strand in 0..strands.len() {
+        let mut own = constellations.overlaps(strand);
+        for other in (0..strand).filter(|&other| is_novel[other] && views(strand) * views(other) > 0) {
+            if let Some(left) = budget.checked_sub(views(strand) * views(other)) {
+                budget = left;
+                own.extend(resemblance::overlaps([strand, other], strands));
+            }
+        }
+        own.retain(|overlap| overlap.evidence >= WEAK);
+        own.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+        let (chosen, is_covered) = choose(own, strands[strand].path().length(), strands);
+        found.extend(chosen);
+        is_novel.push(!is_covered);
+        if !is_covered {
+            constellations.file(strand);
+        }
+    }
+    found.sort_by(|a, b| b.overlap.evidence.total_cmp(&a.overlap.evidence));
+
+    let novel = strands.iter().zip(&is_novel).filter(|(_, is_novel)| **is_novel);
+    let strong = STRONG
+        + 2.0 * (novel.map(|(strand, _)| strand.path().length()).sum::<f64>() / USUAL_METRES).max(1.0).ln();
+    let returns: Vec<Link> = (0..strands.len())
+        .filter(|&strand| strands[strand].is_return)
+        .flat_map(|back| turns_round(back, strands))
+        .collect();
+    let proven = found
+        .iter()
+        .filter(|one| one.overlap.evidence >= strong && !one.is_ambiguous && !one.links.is_empty());
+    let firm = proven.map(|one| one.links[one.links.len() / 2]).chain(returns.iter().copied());
+    let strongest: Vec<Join> = firm.filter_map(|link| Some((link.ends, link.frame?))).collect();
+    let layout = Layout::new(strands.len(), strongest.iter().copied());
+
+    found.retain(|one| one.links.iter().any(|link| closes_loop(link, &layout, strands)));
+    let expected = expected_overlaps(strands, &constellations, &layout, &is_novel, &found);
+    let links = found
+        .into_iter()
+        .flat_map(|one| one.links)
+        .chain(expected.iter().flat_map(|overlap| overlap.links(strands)));
+    Joins { links: links.chain(returns).collect(), layout, strongest, is_novel }
+}
+
+struct Found {
+    overlap: Overlap,
+    links: Vec<Link>,
+    /// Whether its stretch fits another place of the same strand about as well.
+    is_ambiguous: bool,
+}
+
+/// The overlaps of one strand that add something, of `all`, which come strongest first; and whether
+/// they cover its whole length.
+fn choose(all: Vec<Overlap>, length: f64, strands: &[Strand]) -> (Vec<Found>, bool) {
+    // For each metre, how many strong overlaps it lies in.
+    let (mut covers, mut chosen) = (vec![0; length as usize + 1], vec![]);
+    for overlap in &all {
+        let [first, last] = [0, overlap.ties.len() - 1]
+            .map(|tie| (overlap.ties[tie].alongs[0] as usize).min(covers.len() - 1));
+        if covers[first..=last].iter().all(|&count| count >= 3) {
+            continue;
+        }
+        let links = overlap.links(strands);
+        if overlap.evidence >= 2.0 * STRONG {
+            let runs = links
+                .windows(2)
+                .map(|pair| [0, 1].map(|end| pair[end].ends[0].along))
+                .filter(|[from, to]| to - from < 4.0);
+            let mut metres: Vec<usize> = runs.flat_map(|[from, to]| from as usize..=to as usize).collect();
+            metres.dedup();
+            metres.into_iter().for_each(|metre| covers[metre] += 1);
+        }
+        let is_ambiguous = all
+            .iter()
+            .any(|other| other.evidence > overlap.evidence - CLEAR_LEAD && contradicts(overlap, other));
+        chosen.push(Found { overlap: overlap.clone(), links, is_ambiguous });
+    }
+    (chosen, covers.iter().all(|&count| count > 0))
+}
+
+/// Whether the two put one thing of their first strand at two places of the same second one.
+fn contradicts(overlap: &Overlap, other: &Overlap) -> bool {
+    let is_elsewhere = |own: &super::overlap::Tie| {
+        other.ties.iter().any(|theirs| {
+            let drift = 1.0 + 0.05 * (own.alongs[1] - theirs.alongs[1]).abs();
+            own.seen.from == theirs.seen.from && (own.seen.to - theirs.seen.to).norm() > drift
+        })
+    };
+    overlap.strands == other.strands && overlap.ties.iter().any(is_elsewhere)
+}
+
+fn closes_loop(
+    &Link { ends: [first, second], frame, .. }: &Link,
+    layout: &Layout,
+    strands: &[Strand],
+) -> bool {
+    let pose = Pose::at(strands[first.strand].path().at(first.along), 0.0);
+    frame
+        .and_then(|frame| layout.misfit([(first, pose), (second, frame.compose(pose))]))
+        .is_some_and(|misfit| misfit < 1.0)
+}
+
+/// The overlaps round markers that the layout has in one place, and that are in none of `known`.
+fn expected_overlaps(
+    strands: &[Strand],
+    constellations: &Constellations,
+    layout: &Layout,
+    is_novel: &[bool],
+    known: &[Found],
+) -> Vec<Overlap> {
+    let mut tied: HashMap<[usize; 2], Vec<[f64; 2]>> = HashMap::new();
+    let note = |overlap: &Overlap, tied: &mut HashMap<_, Vec<_>>| {
+        tied.entry(overlap.strands).or_default().extend(overlap.ties.iter().map(|tie| tie.alongs))
+    };
+    known.iter().for_each(|one| note(&one.overlap, &mut tied));
+
+    let mut alike: BTreeMap<(usize, u32), Vec<(FeatureIndex, Location, Pose)>> = BTreeMap::new();
+    for strand in (0..strands.len()).filter(|&strand| is_novel[strand]) {
+        for (index, feature) in constellations.features(strand).iter().enumerate() {
+            let Some((id, facing)) = feature.id().zip(feature.facing) else { continue };
+            let marker =
+                ((strand, index), Location { strand, along: feature.along }, Pose::at(feature.at, facing));
+            alike.entry((layout.group(strand), id)).or_default().push(marker);
+        }
+    }
+    let mut overlaps = vec![];
+    for markers in alike.values() {
+        let places: Vec<_> = markers
+            .iter()
+            .map(|(_, location, pose)| layout.frame(location.strand).to_world(pose.position()))
+            .collect();
+        for (later, earlier) in
+            (0..markers.len()).flat_map(|later| (0..later).map(move |earlier| (later, earlier)))
+        {
+            let ((own, first, pose), (theirs, second, other_pose)) = (markers[later], markers[earlier]);
+            let gap = (places[later] - places[earlier]).norm();
+            let is_tied = || {
+                tied.get(&[first.strand, second.strand])
+                    .is_some_and(|ties| ties.contains(&[first.along, second.along]))
+            };
+            if gap > NEARBY
+                || is_tied()
+                || layout.misfit([(first, pose), (second, other_pose)]).is_none_or(|misfit| misfit > 1.0)
+            {
+                continue;
+            }
+            let is_enough =
+                |overlap: &Overlap| overlap.evidence >= if gap < ON_THE_SPOT { 0.0 } else { WEAK };
+            if let Some(overlap) = constellations.overlap_from(own, theirs).filter(is_enough) {
+                note(&overlap, &mut tied);
+                overlaps.push(overlap);
+            }
+        }
+    }
+    overlaps
+}
+
+/// The links between a way back and its way out. Their ends are one by the teacher's word, and so is all
+/// between if the two have one shape.
+fn turns_round(back: usize, strands: &[Strand]) -> Vec<Link> {
+    let (out, home) = (strands[back - 1].path(), strands[back].path());
+    let steps = (home.length() / TURN_ROUND_EVERY).ceil().max(1.0);
+    let ends_at = |share: f64| {
+        [
+            Location { strand: back, along: share * home.length() },
+            Location { strand: back - 1, along: (1.0 - share) * out.length() },
+        ]
+    };
+    let link = |step: u32| {
+        let share = f64::from(step) / steps;
+        // The shape of the 8 m round about, whose corners fix the place along it.
+        let nearby =
+            (-8..=8).map(|offset| ends_at((share + f64::from(offset) * 0.5 / home.length()).clamp(0.0, 1.0)));
+        let pairs = nearby.map(|[own, theirs]| Correspondence {
+            from: home.at(own.along),
+            to: out.at(theirs.along),
+            variance: 1.0,
+            turn: None,
+        });
+        let frame = rigid_fit(pairs.clone());
+        let fits = pairs.clone().all(|pair| (frame.to_world(pair.from) - pair.to).norm() < SAME_WAY);
+        Link { ends: ends_at(share), frame: fits.then_some(frame), sigma: TURN_ROUND_SIGMA }
+    };
+    let mut links: Vec<Link> = (0..=steps as u32).map(link).collect();
+    if links.iter().any(|link| link.frame.is_none()) {
+        links.drain(1..steps as usize);
+    }
+    links
+}

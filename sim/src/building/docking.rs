@@ -1,0 +1,99 @@
+//! A dock is named before the marker at a route's end, and other robots are sent to it.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use nav_lib::ant::places::{Collection, Network};
+use nav_lib::geometry::{Pose, left_of, wrap_angle};
+use nav_lib::random::{stream, uniform};
+
+use super::repeat::near;
+use super::trial::{pupil, teach};
+use super::{Building, Conditions, Detector, Errands, Stream, Taught, TripFindings};
+
+/// The teacher stops between these many metres from the marker.
+const RANGES: (f64, f64) = (0.4, 0.9);
+/// The route is the last of the building's: this many metres of corridor, the door and the room.
+const CORRIDOR: f64 = 3.0;
+const SECONDS_ALLOWED: f64 = 200.0;
+
+/// How one docking ended.
+#[derive(Debug, Clone)]
+pub struct Docked {
+    /// The whole trip.
+    pub trip: TripFindings,
+    /// How far the robot truly faces from the way that the teacher did, in radians.
+    pub askew: f64,
+}
+
+impl Docked {
+    /// Whether it said that it had docked, and truly was within 2 cm and 2°, having touched nothing.
+    pub fn is_true(&self) -> bool {
+        self.trip.is_clean() && self.trip.miss <= 0.02 && self.askew <= 2_f64.to_radians()
+    }
+}
+
+/// A building with a dock.
+pub struct DockTrial {
+    building: Building,
+    network: Arc<Network>,
+    taught: Taught,
+    detector: Option<Arc<dyn Detector>>,
+}
+
+impl DockTrial {
+    /// With a `board`, there are up to three markers in a row. Without a `detector`, sightings come from the model.
+    pub fn teach(
+        conditions: Conditions,
+        seed: u64,
+        board: bool,
+        detector: Option<Arc<dyn Detector>>,
+    ) -> Result<Self, String> {
+        let mut building = Building::generate(conditions, seed);
+        let random = &mut building.random(Stream::Trips);
+        let [.., corner, outside, inside, end] = building.route[..] else {
+            return Err("the route is too short".into());
+        };
+        let is_behind_end = |marker: &&super::site::WallMarker| marker.id == nav_lib::Sighting::FOOD;
+        let marker = *building.markers.iter().find(is_behind_end).ok_or("a dock needs markers")?;
+        // A person lines up by eye.
+        let facing = (marker.normal + left_of(marker.normal) * uniform(random, -0.25, 0.25)).normalize();
+        let dock = marker.at + facing * uniform(random, RANGES.0, RANGES.1);
+        let dock = if building.arena.clearance(dock, 0.35) < 0.35 {
+            marker.at + (end - marker.at).normalize() * RANGES.1.min((end - marker.at).norm())
+        } else {
+            dock
+        };
+        let lead_in = dock + (dock - marker.at).normalize() * 0.5;
+        building.route =
+            vec![outside + (corner - outside).cap_magnitude(CORRIDOR), outside, inside, lead_in, dock];
+        if board {
+            building.add_board(marker.at, [48, 49]);
+        }
+        let ((recording, taught), mut collection) =
+            (teach(&building, detector.clone(), [None, Some(("dock", true))])?, Collection::default());
+        collection.save("in", &recording).map_err(|fault| fault.to_string())?;
+        Ok(Self {
+            network: Arc::new(Network::new(&collection, &conditions.settings())),
+            building,
+            taught,
+            detector,
+        })
+    }
+
+    /// A new robot is put down at the route's start, facing anywhere, and is sent to the dock.
+    pub fn dock(&self, draw: u64) -> Result<Docked, String> {
+        let random = &mut stream(self.building.seed, Stream::Trips as u64 + 1 + draw);
+        let start: Pose = near(self.building.start(), uniform(random, -PI, PI), &self.building, random);
+        let (mut errands, mut robot) =
+            (Errands::new(&self.building, start, self.detector.clone(), random), pupil(&self.building)?);
+        robot.set_network(self.network.clone());
+        let trip = errands.send(
+            &mut robot,
+            ("dock", self.taught.end.position()),
+            self.taught.length(),
+            SECONDS_ALLOWED,
+        )?;
+        Ok(Docked { trip, askew: wrap_angle(errands.pose().yaw - self.taught.end.yaw).abs() })
+    }
+}
