@@ -3,7 +3,7 @@
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .DEFAULT_GOAL := help
-.PHONY: help setup build demo test test-data lint format bench fuzz compatibility package
+.PHONY: help setup build demo page test test-data lint format bench fuzz compatibility package
 
 IN_ROS := . scripts/env.sh &&
 # One profile and one set of features for everything, so that r2r and opencv are built once.
@@ -21,6 +21,9 @@ build: setup ## Build the nodes and target/release/rufa
 
 demo: build ## Run a scout and a forager as ROS 2 nodes
 	scripts/isolated scripts/launch sim.launch.xml
+
+page: build ## Serve the phone's page for a robot in a simulated building; ADDRESS=0.0.0.0 lets a phone reach it
+	ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST scripts/launch page.launch.xml $(if $(ADDRESS),address:=$(ADDRESS))
 
 test: build ## Run every test, those of the ROS graph too
 	$(IN_ROS) cargo test $(EVERYTHING) --lib --bin rufa --test '*'

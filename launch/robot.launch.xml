@@ -47,6 +47,8 @@
     <choice value="listen"/>
     <choice value="drive"/>
   </arg>
+  <arg name="page" default="false" description="Whether the page for a phone is served"/>
+  <arg name="page_address" default="127.0.0.1" description="Where it listens; 0.0.0.0 lets a phone reach it"/>
   <arg name="namespace" default="/" description="For one robot among several"/>
   <arg name="use_sim_time" default="$(equals $(var board) model)" description="True under a simulator"/>
 
@@ -147,6 +149,10 @@
       <param from="$(var base_file)"/>
       <param from="$(var robot)"/>
       <remap from="routes" to="/routes"/>
+    </node>
+    <node pkg="rufa" exec="page" output="screen" if="$(var page)" respawn="true" respawn_delay="5.0">
+      <param name="address" value="$(var page_address)" type="str"/>
+      <param from="$(var robot)"/>
     </node>
     <node pkg="rufa" exec="bringup_check" output="screen" unless="$(equals $(var check) none)" on_exit="shutdown">
       <param name="drive" value="$(equals $(var check) drive)"/>

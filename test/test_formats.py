@@ -8,9 +8,11 @@ from support.command import ROOT, rufa, rufa_json
 FORMATS = ROOT / "test/formats"
 # These are opened, and their contents checked, where their readers are tested.
 TESTED_ELSEWHERE = {
+    "bundle-v1.yaml": "test_route_edits.py",
     "compass-v1.yaml": "test_fusion.py",
     "floor-v1.yaml": "test_carry.py",
     "maze.txt": "test_navigate.py",
+    "places-v1.yaml": "test_route_edits.py",
     "plan-v1.yaml": "test_carry.py",
     "plan.csv": "test_carry.py",
     "progress-v1.yaml": "test_carry.py",

@@ -142,6 +142,7 @@ def test_every_parameter_has_a_description(graph):
         "supervisor": {"board": "model"},
         "player": {"bag": ROOT / "test/bags/arc", "topics": ["/odom"], "speed": 0.001},
         "static_frames": {"urdf": ROOT / "config/pi/robot.urdf"},
+        "page": {"port": 0},
         "bringup_check": {"listen_for": 1000},
     }
     # The camera's node cannot stay up without a camera.

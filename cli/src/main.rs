@@ -52,9 +52,12 @@ struct Arguments {
 enum Command {
     /// Let a scout make a route, and foragers drive it.
     Forage(forage::Forage),
-    /// Look into routes, or export them for Nav2.
+    /// List, edit and explain routes, or export them for Nav2.
     #[command(subcommand)]
     Route(route::RouteCommand),
+    /// List and edit named places.
+    #[command(subcommand)]
+    Place(route::PlaceCommand),
     #[command(flatten)]
     Perception(perception::Perception),
     /// Reach a goal with a bumper and one sonar.
@@ -87,6 +90,7 @@ fn main() -> ExitCode {
     let run = || match command {
         Command::Forage(forage) => forage.run(&output),
         Command::Route(route) => route.run(&output),
+        Command::Place(place) => place.run(&output),
         Command::Perception(command) => command.run(&output),
         Command::Bug(bug) => bug.run(&output),
         Command::Carry(carry) => carry.run(&output),

@@ -9,6 +9,7 @@
 mod error;
 pub mod formats;
 mod names;
+pub mod shelf;
 pub mod table;
 mod text;
 mod write;
@@ -18,3 +19,8 @@ pub use error::FileError;
 pub use names::{nearest_name, unknown_name};
 pub use text::{MAX_FILE_BYTES, decode_text, read_bytes, read_text};
 pub use write::write_atomically;
+
+/// The folder in which ROS nodes keep their own files.
+pub fn ros_home() -> Option<std::path::PathBuf> {
+    std::env::var_os("ROS_HOME").map(Into::into).or_else(|| Some(std::env::home_dir()?.join(".ros")))
+}

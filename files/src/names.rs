@@ -1,5 +1,8 @@
 //! Suggestions for misspelt names.
 
+/// An error lists no more names than this.
+const LONGEST_LIST: usize = 100;
+
 /// The known name that `typed` is most likely a slip for, if any is close.
 pub fn nearest_name<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed: String = typed.chars().take(100).collect::<String>().to_lowercase();
@@ -21,6 +24,9 @@ pub fn unknown_name(kind: &str, typed: &str, known: &[&str]) -> String {
     match nearest_name(typed, known.iter().copied()) {
         Some(nearest) => format!("unknown {kind} `{typed}`; did you mean `{nearest}`?"),
         None if known.is_empty() => format!("unknown {kind} `{typed}`; there is none to choose from"),
+        None if known.len() > LONGEST_LIST => {
+            format!("unknown {kind} `{typed}`; use one of: {}, …", known[..LONGEST_LIST].join(", "))
+        }
         None => format!("unknown {kind} `{typed}`; use one of: {}", known.join(", ")),
     }
 }

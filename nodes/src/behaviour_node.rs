@@ -41,6 +41,11 @@ pub trait BehaviourNode: Sized {
         Ok(())
     }
 
+    /// What a person should look at, beside the behaviour's status, with its remedy.
+    fn complaint(&self) -> Option<String> {
+        None
+    }
+
     /// As [`Program::reconfigure`].
     fn reconfigure(&mut self, _parameters: Self::Parameters) -> Result<()> {
         Ok(())
@@ -140,7 +145,7 @@ impl<B: BehaviourNode> Program for Runner<B> {
                 Health::warning("nothing is arriving on ardans_topic; start the bridge in this namespace")
             }
             Some(failure) => Health::error(&self.status).with("code", failure.code()),
-            None => Health::ok(&self.status),
+            None => self.inner.complaint().map_or_else(|| Health::ok(&self.status), Health::warning),
         }
     }
 

@@ -3,6 +3,7 @@
 //! Every release keeps [`run_behaviour`]. The rest serves rufa's own executables, and may change.
 
 mod camera_inbox;
+mod secret;
 
 pub use behaviour_node::run_behaviour;
 
@@ -28,6 +29,8 @@ pub mod fusion;
 pub mod line_detector;
 #[doc(hidden)]
 pub mod line_planner;
+#[doc(hidden)]
+pub mod page;
 #[doc(hidden)]
 pub mod player;
 #[doc(hidden)]

@@ -127,20 +127,20 @@ fn subscribe(node: &mut Node, topic: &str, stamped: bool) -> Result<Subscription
     })
 }
 
-enum Sender {
+pub(crate) enum Sender {
     Plain(Publisher<Twist>),
     Stamped(Publisher<TwistStamped>),
 }
 
 impl Sender {
-    fn new(node: &mut Node, topic: &str, stamped: bool) -> Result<Self> {
+    pub(crate) fn new(node: &mut Node, topic: &str, stamped: bool) -> Result<Self> {
         Ok(match stamped {
             true => Self::Stamped(node.publisher(topic, qos::RELIABLE)?),
             false => Self::Plain(node.publisher(topic, qos::RELIABLE)?),
         })
     }
 
-    fn send(&self, now: f64, velocity: Velocity) -> r2r::Result<()> {
+    pub(crate) fn send(&self, now: f64, velocity: Velocity) -> r2r::Result<()> {
         let twist = velocity.to_message();
         match self {
             Self::Plain(publisher) => publisher.publish(&twist),

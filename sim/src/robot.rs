@@ -179,7 +179,8 @@ impl Robot {
     }
 
     /// Lifts it and puts it down at `pose`. Its sensors count nothing.
-    pub(crate) fn carry_to(&mut self, time: f64, pose: Pose) {
+    #[doc(hidden)]
+    pub fn carry_to(&mut self, time: f64, pose: Pose) {
         let distance = self.track.distance;
         self.pose = pose;
         self.track.record(time, pose);

@@ -10,7 +10,7 @@ import rclpy
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
-from rclpy.qos import QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 
 from .command import BINARIES, ROOT
@@ -20,6 +20,7 @@ PATIENCE = 120.0
 # The tests kill nodes, which Fast DDS's shared memory does not always survive: see docs/nodes.md.
 PROFILE, BY_UDP = "FASTRTPS_DEFAULT_PROFILES_FILE", str(ROOT / "config/fastdds_udp.xml")
 os.environ[PROFILE] = BY_UDP
+LATCHED = QoSProfile(depth=64, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def seconds(stamp):

@@ -1,8 +1,8 @@
-//! A frame with its markers drawn on it.
+//! Frames for people: with their markers drawn on them, or made small.
 
 use std::path::Path;
 
-use opencv::core::{Mat, Point, Scalar, Vector};
+use opencv::core::{Mat, Point, Scalar, Size, Vector};
 use opencv::prelude::*;
 use opencv::{imgcodecs, imgproc};
 use rufa_files::FileError;
@@ -59,5 +59,29 @@ impl Annotated {
                 "OpenCV writes no colour picture of this kind; end the name with .png or .jpg",
             )),
         }
+    }
+}
+
+impl Frame {
+    /// As a JPEG that is at most `width` pixels wide.
+    pub fn jpeg(&self, width: usize) -> Result<Vec<u8>, VisionError> {
+        let (share, mut small, mut bytes) =
+            ((width as f64 / self.size()[0] as f64).min(1.0), Mat::default(), Vector::new());
+        let [width, height] = self.size().map(|side| (side as f64 * share).round().max(1.0) as i32);
+        imgproc::resize(
+            &self.as_mat()?,
+            &mut small,
+            Size::new(width, height),
+            0.0,
+            0.0,
+            imgproc::INTER_AREA,
+        )?;
+        imgcodecs::imencode(
+            ".jpg",
+            &small,
+            &mut bytes,
+            &Vector::from_slice(&[imgcodecs::IMWRITE_JPEG_QUALITY, 60]),
+        )?;
+        Ok(bytes.into())
     }
 }

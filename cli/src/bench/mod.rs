@@ -13,6 +13,8 @@ mod grid;
 #[cfg(feature = "vision")]
 mod markers;
 mod navigate;
+mod network_scale;
+mod places;
 mod planner_scale;
 mod plot;
 mod scenery;
@@ -37,6 +39,12 @@ pub enum Bench {
     Building(building::BuildingBench),
     /// Repeats in offices as markers thin out, doors narrow, steel grows and the camera lags.
     BuildingLimits(building_limits::LimitsBench),
+    /// Trips between named places, over several routes that are taught in each office.
+    Places(places::PlacesBench),
+    /// How near to a dock a robot ends.
+    Docks(places::DocksBench),
+    /// Joining a thousand routes, and planning a goal over them.
+    NetworkScale(network_scale::ScaleBench),
     /// Repeats by scenery alone as its bytes grow, beside QVPR's teach and repeat.
     Scenery(scenery::SceneryBench),
     /// What scenery costs a frame beside the marker detector, and on a route of 1 km. It needs OpenCV.
@@ -77,6 +85,9 @@ impl Bench {
             Self::Forage(bench) => bench.run(output),
             Self::Building(bench) => bench.run(output),
             Self::BuildingLimits(bench) => bench.run(output),
+            Self::Places(bench) => bench.run(output),
+            Self::Docks(bench) => bench.run(output),
+            Self::NetworkScale(bench) => bench.run(output),
             Self::Scenery(bench) => bench.run(output),
             Self::SceneryCost => scenery_cost::run(output),
             Self::Sightings(seeds) => sightings::run(seeds.into(), output),

@@ -1,5 +1,6 @@
-//! `rufa route`: looks into routes, and exports them.
+//! `rufa route`: looks into routes, edits them and exports them.
 
+mod edits;
 mod export;
 
 use std::path::Path;
@@ -9,6 +10,7 @@ use nav_lib::ant::{MAX_ROUTE_BYTES, Route};
 use rufa_files::{FileError, decode_text, read_bytes};
 
 use crate::output::{Outcome, Output};
+pub use edits::PlaceCommand;
 use export::Export;
 
 #[derive(clap::Subcommand)]
@@ -21,6 +23,8 @@ pub enum RouteCommand {
     },
     /// Write a route's path for Nav2: as a route graph, or as a nav_msgs/Path.
     Export(Export),
+    #[command(flatten)]
+    Edit(edits::RouteEdit),
 }
 
 impl RouteCommand {
@@ -28,6 +32,7 @@ impl RouteCommand {
         match self {
             Self::Show { route } => read(&route).and_then(|route| output.print(&route, &route.to_string())),
             Self::Export(export) => export.run(output),
+            Self::Edit(edit) => edit.run(output),
         }
     }
 }

@@ -4,6 +4,7 @@ mod floor;
 pub mod fusion;
 pub mod parameter_file;
 pub mod parameters;
+pub mod places;
 mod plan;
 mod roads;
 pub mod track;

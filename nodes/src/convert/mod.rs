@@ -70,9 +70,12 @@ pub fn path(header: Header, points: impl IntoIterator<Item = Point>) -> Path {
 
 /// The points of a painted line.
 pub fn polygon(header: Header, points: &[Point]) -> geometry::PolygonStamped {
-    let points =
-        points.iter().map(|at| geometry::Point32 { x: at.x as f32, y: at.y as f32, z: 0.0 }).collect();
-    geometry::PolygonStamped { header, polygon: geometry::Polygon { points } }
+    geometry::PolygonStamped { header, polygon: geometry::Polygon { points: self::points(points) } }
+}
+
+/// Points on the floor.
+pub fn points(points: &[Point]) -> Vec<geometry::Point32> {
+    points.iter().map(|at| geometry::Point32 { x: at.x as f32, y: at.y as f32, z: 0.0 }).collect()
 }
 
 /// A frame whose rows are not padded.

@@ -1,21 +1,28 @@
-//! The forager node: `nav_lib::ant` with a radio, a shelf of saved routes and a user's orders.
+//! The forager node: `nav_lib::ant` with a radio, a library of saved routes and a user's orders.
 
+mod answers;
+mod edits;
+mod lessons;
+mod library;
 mod orders;
 mod radio;
-mod shelf;
+mod trips;
 mod view;
 
 use anyhow::Result;
-use nav_lib::ant::{Foraging, Role, Settings};
+use nav_lib::ant::{Foraging, Role, Route, Settings};
 use nav_lib::{Behaviour, Senses, Status};
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
 use crate::behaviour_node::BehaviourNode;
 use crate::ros::Node;
+use edits::Edits;
+use lessons::Lessons;
+use library::Library;
 use orders::Orders;
 use radio::Radio;
-use shelf::Shelf;
+use trips::Trips;
 use view::View;
 
 /// The forager's parameters; docs/nodes/forager.md explains each.
@@ -24,6 +31,7 @@ pub struct Parameters {
     role: Role,
     seed: u64,
     route_folder: String,
+    fleet_key_file: String,
     #[default("odom")]
     odom_frame: String,
     #[serde(flatten)]
@@ -34,8 +42,11 @@ pub struct Parameters {
 pub struct Forager {
     foraging: Foraging,
     radio: Radio,
-    shelf: Shelf,
+    library: Library,
+    lessons: Lessons,
+    edits: Edits,
     orders: Orders,
+    trips: Trips,
     view: View,
     has_shared: bool,
 }
@@ -48,8 +59,11 @@ impl BehaviourNode for Forager {
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
         Ok(Self {
             foraging: Foraging::new(parameters.role, parameters.settings, parameters.seed)?,
-            radio: Radio::new(node)?,
-            shelf: Shelf::new(&parameters.route_folder, &node.ros.namespace()?),
+            radio: Radio::new(node, &parameters.fleet_key_file)?,
+            library: Library::new(node, &parameters.route_folder, parameters.settings)?,
+            lessons: Lessons::new(node)?,
+            edits: Edits::new(node)?,
+            trips: Trips::new(node)?,
             orders: Orders::new(node)?,
             view: View::new(node, parameters.odom_frame)?,
             has_shared: false,
@@ -62,9 +76,12 @@ impl BehaviourNode for Forager {
 
     fn listen(&mut self, _node: &mut Node) -> Result<()> {
         if let Some(route) = self.radio.listen(&mut self.foraging) {
-            self.shelf.keep("heard", &route);
+            self.keep("heard", &route);
         }
-        self.orders.obey(&mut self.foraging, &self.shelf, &mut self.radio);
+        self.lessons.obey(&mut self.foraging, &mut self.library);
+        self.edits.obey(&mut self.library);
+        self.orders.obey(&mut self.foraging, &self.library.shelf, &mut self.radio, &mut self.trips);
+        self.trips.obey(&mut self.foraging, &mut self.library)?;
         self.radio.repeat()
     }
 
@@ -73,10 +90,15 @@ impl BehaviourNode for Forager {
             self.has_shared = true;
             self.radio.share(route.clone());
             self.radio.repeat()?;
-            self.shelf.keep("found", route);
+            self.keep("found", route);
         }
         self.orders.report(&self.foraging, senses.time, status);
+        self.trips.report(&self.foraging, senses.time, status)?;
         self.view.show(&self.foraging, senses, status)
+    }
+
+    fn complaint(&self) -> Option<String> {
+        self.radio.complaint().or_else(|| self.library.complaint())
     }
 
     fn reconfigure(&mut self, parameters: Parameters) -> Result<()> {
@@ -85,9 +107,21 @@ impl BehaviourNode for Forager {
 
     fn stop(&mut self) {
         // A lesson that was never saved is not lost with the process.
-        if let Ok(route) = self.foraging.recorded_route() {
-            self.shelf.keep("unsaved", &route);
+        if let Some(Err(error)) =
+            self.foraging.recording().ok().map(|recording| self.library.shelf.keep_unsaved(&recording))
+        {
+            tracing::warn!("the recording is not saved: {error}");
         }
         self.orders.abandon();
+        self.trips.abandon();
+    }
+}
+
+impl Forager {
+    /// Saves under one of the node's own names. A full disk must not stop the robot.
+    fn keep(&self, name: &str, route: &Route) {
+        if let Err(error) = self.library.shelf.keep(name, route) {
+            tracing::warn!("the route is not saved: {error}");
+        }
     }
 }

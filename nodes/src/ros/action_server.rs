@@ -18,6 +18,8 @@ const CANCEL_PATIENCE: Duration = Duration::from_secs(5);
 /// logged, and is no error.
 pub struct ActionServer<A: WrappedActionTypeSupport> {
     requests: Inbox<ActionServerGoalRequest<A>>,
+    /// One that has come, and has yet to be answered.
+    held: Option<ActionServerGoalRequest<A>>,
     running: Option<(ActionServerGoal<A>, Inbox<ActionServerCancelRequest>)>,
     /// Only a client can have a goal end as cancelled, so the server is a client of its own.
     canceller: Client<CancelGoal::Service>,
@@ -32,7 +34,7 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
             node.ros.create_action_server::<A>(name).with_context(|| format!("cannot offer `{name}`"))?;
         let canceller =
             node.ros.create_client(&format!("{name}/_action/cancel_goal"), QosProfile::services_default())?;
-        Ok(Self { requests: Inbox::new(requests), running: None, canceller, cancelling: None })
+        Ok(Self { requests: Inbox::new(requests), held: None, running: None, canceller, cancelling: None })
     }
 
     /// A goal that has just been accepted. If it cannot be done, [`finish`](Self::finish) it at
@@ -50,6 +52,29 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
             }
         }
         None
+    }
+
+    /// Whether a goal waits to be taken.
+    pub fn is_asked(&mut self) -> bool {
+        self.finish_cancelling();
+        self.held = self.held.take().or_else(|| self.requests.take());
+        self.held.is_some() && self.cancelling.is_none()
+    }
+
+    /// In place of [`next_goal`](Self::next_goal), for an action whose new goal takes over. If `start` can
+    /// begin it, the running one ends with `preempted`. If not, it ends with that error and the other goes on.
+    pub fn preempt(&mut self, start: impl FnOnce(&A::Goal) -> Result<(), A::Result>, preempted: A::Result) {
+        let Some((mut handle, cancels)) = self.held.take().and_then(|request| log_failure(request.accept()))
+        else {
+            return;
+        };
+        match start(&handle.goal) {
+            Ok(()) => {
+                self.finish(false, preempted);
+                self.running = Some((handle, Inbox::new(cancels)));
+            }
+            Err(refusal) => drop(log_failure(handle.abort(refusal))),
+        }
     }
 
     /// Whether the running goal's client has cancelled it. If so, stop and [`finish`](Self::finish).

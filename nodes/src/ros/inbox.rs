@@ -12,7 +12,7 @@ pub struct Inbox<T> {
 }
 
 impl<T> Inbox<T> {
-    pub(super) fn new(stream: impl Stream<Item = T> + 'static) -> Self {
+    pub(crate) fn new(stream: impl Stream<Item = T> + 'static) -> Self {
         Self { stream: Box::pin(stream.fuse()) }
     }
 

@@ -6,7 +6,7 @@ macro_rules! pages {
     };
 }
 
-const PAGES: [(&str, &str); 17] = pages![
+const PAGES: [(&str, &str); 18] = pages![
     "aruco_server": "aruco_server",
     "base_driver": "base_driver",
     "bridge": "bridge",
@@ -18,6 +18,7 @@ const PAGES: [(&str, &str); 17] = pages![
     "fusion": "fusion",
     "line_detector": "line_detector",
     "line_planner": "line_planner",
+    "page": "page",
     "player": "player",
     "simulator": "simulator",
     "situational_planner": "situational_planner",

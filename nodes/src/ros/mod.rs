@@ -27,13 +27,9 @@ pub use health::Health;
 pub use inbox::{Inbox, Service};
 pub use node::{CdrPublisher, Node};
 pub use process::{HandOver, run};
+pub use rufa_files::ros_home as home;
 pub use static_transforms::StaticTransforms;
 pub use ticker::Ticker;
-
-/// The folder in which nodes keep their own files.
-pub fn home() -> Option<std::path::PathBuf> {
-    std::env::var_os("ROS_HOME").map(Into::into).or_else(|| Some(std::env::home_dir()?.join(".ros")))
-}
 
 /// What a program wants after its turn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

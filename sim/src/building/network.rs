@@ -118,12 +118,7 @@ impl NetworkTrial {
 
     /// A new robot is sent to a random place, and on to others while it arrives, for so many trips in all.
     /// There are none if no way could be shut. `draw` tells one such round from another.
-    pub fn round(
-        &self,
-        start: Start,
-        trips: usize,
-        draw: u64,
-    ) -> Result<(Errands, Vec<TripFindings>), String> {
+    pub fn round(&self, start: Start, trips: usize, draw: u64) -> Result<Vec<TripFindings>, String> {
         let random = &mut stream(self.building.seed, Stream::Trips as u64 + 3 * draw + start as u64);
         let mut here = match (start, self.building.walks.choose(random)) {
             (Start::OnRoute, Some(walk)) => {
@@ -156,7 +151,7 @@ impl NetworkTrial {
             )?);
             here = goal;
         }
-        Ok((errands, findings))
+        Ok(findings)
     }
 
     /// Shuts `way` where another leads round. Gives the metres up to there, and on by that other.

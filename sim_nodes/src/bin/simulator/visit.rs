@@ -11,7 +11,7 @@ use r2r::rufa_msgs::srv::NamedRoute;
 use r2r::std_srvs::srv::Trigger;
 use r2r::{QosProfile, WrappedServiceTypeSupport};
 use rufa_sim::Scenario;
-use rufa_sim::building::{Building, Conditions, Eye, Kind, Lesson, Repeat};
+use rufa_sim::building::{Building, Conditions, Errands, Eye, Kind, Lesson, Repeat};
 use serde::{Deserialize, Serialize};
 
 use rufa_nodes::ros::Node;
@@ -24,6 +24,8 @@ enum Stage {
     /// Of a route that was taught with the same seed and conditions.
     Repeat,
     Both,
+    /// Neither: the robot is left to its user.
+    Free,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -32,6 +34,8 @@ pub(super) struct BuildingParameters {
     repeat: Kind,
     /// The name that the route is saved under. A lesson deletes any route that has it.
     route: String,
+    /// How many routes the building has markers and open floor for.
+    routes: u8,
     #[serde(flatten)]
     conditions: Conditions,
 }
@@ -39,7 +43,7 @@ pub(super) struct BuildingParameters {
 impl Default for BuildingParameters {
     fn default() -> Self {
         let (route, conditions) = ("simulated-building".into(), Conditions::default());
-        Self { stage: Stage::Both, repeat: Kind::Plain, route, conditions }
+        Self { stage: Stage::Both, repeat: Kind::Plain, route, routes: 1, conditions }
     }
 }
 
@@ -56,13 +60,18 @@ pub(super) struct Visit {
 impl Visit {
     pub fn new(parameters: &BuildingParameters, seed: u64) -> Result<Self> {
         parameters.conditions.check()?;
-        let (building, is_teaching) =
-            (Building::generate(parameters.conditions, seed), parameters.stage != Stage::Repeat);
+        let (building, is_teaching) = (
+            Building::with_routes(parameters.conditions, seed, parameters.routes.into()),
+            matches!(parameters.stage, Stage::Lesson | Stage::Both),
+        );
         Ok(Self { parameters: parameters.clone(), building, orders: VecDeque::new(), is_teaching })
     }
 
     /// The present stage's scenario, for which the orders are made ready.
     pub fn begin(&mut self, node: &mut Node) -> Result<Box<dyn Scenario>> {
+        if self.parameters.stage == Stage::Free {
+            return Ok(Box::new(Errands::at_start(&self.building)));
+        }
         let (lesson, name) =
             (Lesson::new(&self.building, Eye::new(&self.building, None, 1.0)), self.parameters.route.clone());
         if self.is_teaching {

@@ -26,6 +26,8 @@ const DOUBT: f64 = 0.2;
 const MAX_PROVING_RUNS: u32 = 2;
 /// It gives up if it has recognised nothing after this many times its patience.
 const PATIENCE_TO_FIND: f64 = 2.0;
+/// Setting off for a strand that is a metre to one side is as bad as driving this many more.
+const ASIDE: f64 = 20.0;
 
 enum State {
     /// Out of a dock, if the robot stands in one.
@@ -233,7 +235,7 @@ impl Tour {
             return Continue(None);
         };
         let belief = self.belief_of(rival);
-        if !self.ways.exist_from(&self.network, belief.fix.location)
+        if self.ways.cost_from(&self.network, belief.fix.location).is_none()
             && !(belief.locator.is_sure() && belief.locator.has_recognised())
         {
             return Continue(None);
@@ -241,17 +243,19 @@ impl Tour {
         self.whereabouts
             .iter_mut()
             .for_each(|whereabouts| whereabouts.demote(own, odds, &self.follower.around));
+        // What the robot found shut is not where it thought.
+        if !std::mem::take(&mut self.closed).is_empty() {
+            self.ways = self.network.ways_to(self.itinerary.place(), &[]);
+        }
         Continue(Some(self.set_off(Some(belief))?))
     }
 
     /// Closes the way ahead if it has stayed shut, and there is another.
     fn take_another_way(&mut self) -> ControlFlow<Outcome, Option<State>> {
-        let is_sure = self.knows_where();
         let Some(trip) = &mut self.trip else { return Continue(None) };
         let stalled = trip.stalled_for(&self.follower);
         let closure = trip.closure(&self.follower.locator);
         if stalled < self.follower.around.settings.reroute_after
-            || !is_sure
             || trip.course_left(&self.follower.locator) < 1.0
             || trip.has_no_other_way
         {
@@ -262,7 +266,7 @@ impl Tour {
             trip.fix(&self.follower, &self.network).location,
         );
         let ways = self.network.ways_to(self.itinerary.place(), &closed);
-        trip.has_no_other_way = !ways.exist_from(&self.network, start);
+        trip.has_no_other_way = ways.cost_from(&self.network, start).is_none();
         if trip.has_no_other_way {
             return Continue(None);
         }
@@ -274,9 +278,10 @@ impl Tour {
         let around = &self.follower.around;
         self.whereabouts.iter_mut().for_each(|whereabouts| whereabouts.weigh_look(around));
         let ranked = self.whereabouts.as_ref().map_or(vec![], Whereabouts::ranked);
-        let has_way =
-            |candidate: &&&Candidate| self.ways.exist_from(&self.network, candidate.fix(around).location);
-        // A robot that is likelier to be where no way leads from must make sure of that.
+        let has_way = |candidate: &&&Candidate| {
+            self.ways.cost_from(&self.network, candidate.fix(around).location).is_some()
+        };
+        // A robot that is much likelier to be where no way leads from must make sure of that.
         let is_near_best = |candidate: &&&Candidate| {
             CHANGE_OF_MIND.powi(2) * candidate.locator.odds() > ranked[0].locator.odds()
         };
@@ -349,10 +354,27 @@ impl Tour {
         self.trip.as_ref().map(|trip| trip.belief(&self.follower, &self.network))
     }
 
-    fn belief_of(&self, candidate: &Candidate) -> Belief {
-        let (locator, course) =
-            (candidate.locator.clone(), self.network.strands[candidate.strand].course.clone());
-        Belief { locator, course, frame: Pose::default(), fix: candidate.fix(&self.follower.around) }
+    /// Of all the strands that have the robot where `likeliest` does, the best to set off on.
+    fn belief_of(&self, likeliest: &Candidate) -> Belief {
+        let (around, network) = (&self.follower.around, &*self.network);
+        let is_same_place = |other: &&Candidate| {
+            other.locator.odds() > (likeliest.locator.odds() / CHANGE_OF_MIND).min(1.0)
+                && agree(network, other.fix(around), likeliest.fix(around))
+        };
+        // A wall may stand between the robot and a strand that is off to one side.
+        let cost = |other: &Candidate| {
+            Some(
+                self.ways.cost_from(network, other.fix(around).location)?
+                    + ASIDE * other.aside(network).powi(2),
+            )
+        };
+        let same_place = self.whereabouts.iter().flat_map(Whereabouts::ranked).filter(is_same_place);
+        let cheapest = same_place
+            .filter_map(|other| Some((cost(other)? + 2.0 / (1.0 + other.locator.odds()), other)))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        let chosen = cheapest.map_or(likeliest, |(_, other)| other);
+        let (locator, course) = (chosen.locator.clone(), network.strands[chosen.strand].course.clone());
+        Belief { locator, course, frame: Pose::default(), fix: chosen.fix(around) }
     }
 
     fn place_name(&self) -> &str {

@@ -11,7 +11,7 @@ use crate::geometry::{Point, Pose};
 /// A robot that is not yet sure where it is drives up to this many metres along its strand to find out.
 const PROVING_RUN: f64 = 12.0;
 /// What shuts the way is taken to stand this many metres ahead.
-const CLOSURE_AHEAD: f64 = 0.6;
+const CLOSURE_AHEAD: f64 = 0.35;
 
 /// What the robot does at the end of a trip's course.
 #[derive(Debug, Clone, Copy)]

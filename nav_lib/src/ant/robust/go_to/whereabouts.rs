@@ -13,7 +13,7 @@ use crate::geometry::Pose;
 const MAX_CANDIDATES: usize = 16;
 const ADMITTED_AT_ONCE: usize = 6;
 /// The odds that a robot is put down at an end of some route, and not anywhere else.
-const AT_AN_END: f64 = 3.0;
+const AT_AN_END: f64 = 6.0;
 /// A robot that is farther than this many metres from a strand has left it.
 const ON_STRAND: f64 = 1.2;
 
@@ -31,6 +31,11 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
+    /// The metres from the robot to its strand.
+    pub fn aside(&self, network: &Network) -> f64 {
+        (network.strands[self.strand].course.at(self.locator.along()) - self.locator.position()).norm()
+    }
+
     pub fn fix(&self, around: &Surroundings) -> Fix {
         Fix {
             location: Location { strand: self.strand, along: self.locator.along() },
@@ -99,11 +104,8 @@ impl Whereabouts {
 
     /// Those that have the robot on their strand, the likeliest first.
     pub fn ranked(&self) -> Vec<&Candidate> {
-        let is_on_strand = |candidate: &&Candidate| {
-            let course = &self.network.strands[candidate.strand].course;
-            (course.at(candidate.locator.along()) - candidate.locator.position()).norm()
-                < ON_STRAND + candidate.locator.sigma()
-        };
+        let is_on_strand =
+            |candidate: &&Candidate| candidate.aside(&self.network) < ON_STRAND + candidate.locator.sigma();
         let mut ranked: Vec<&Candidate> = self.candidates.iter().filter(is_on_strand).collect();
         ranked.sort_by(|a, b| b.locator.odds().total_cmp(&a.locator.odds()));
         ranked

@@ -140,6 +140,22 @@ impl<'a> Constellations<'a> {
         self.grow([strand, other], &[[own, theirs]]).map(|(overlap, _)| overlap)
     }
 
+    /// The same overlap, which was found by other means, with the evidence of a name that both strands have in it.
+    pub fn with_names(&self, mut overlap: Overlap) -> Overlap {
+        let is_named_alike = |tie: &Tie| {
+            let near = |side: usize| {
+                self.features_near(overlap.strands[side], tie.alongs[side], 2.0)
+                    .map(move |(_, feature)| (feature.label, feature.along - tie.alongs[side]))
+            };
+            near(0).any(|own| {
+                matches!(own.0, Label::Place(_))
+                    && near(1).any(|theirs| theirs.0 == own.0 && (theirs.1 - own.1).abs() < 0.8)
+            })
+        };
+        overlap.evidence += if overlap.ties.iter().any(is_named_alike) { SAME_NAME } else { 0.0 };
+        overlap
+    }
+
     fn pair(&self, strands: [usize; 2], pair: [usize; 2]) -> [&Feature; 2] {
         [0, 1].map(|side| &self.features[strands[side]][pair[side]])
     }

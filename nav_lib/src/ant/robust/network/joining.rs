@@ -11,27 +11,24 @@ use super::layout::{Join, Layout};
 use super::overlap::{Link, Overlap};
 use super::resemblance;
 use super::strand::{Location, Strand};
-use crate::geometry::{Correspondence, Pose, rigid_fit};
+use super::way_back::turns_round;
+use crate::geometry::Pose;
 
 /// The evidence that joins two strands, in a network of up to this many metres. A larger one has more
 /// chances of a likeness, and needs more.
-const STRONG: f64 = 12.0;
+const STRONG: f64 = 11.0;
 const USUAL_METRES: f64 = 400.0;
-/// That which joins two where they should meet anyway.
+/// Any match will do where dead reckoning has the two within this many metres. Farther off it may be in the
+/// next room, and needs this evidence, and so much more for each metre.
+const ON_THE_SPOT: f64 = 0.9;
 const WEAK: f64 = 5.0;
-/// One marker does so if dead reckoning has its two records within this many metres.
-const ON_THE_SPOT: f64 = 1.2;
+const WEAK_PER_METRE: f64 = 2.5;
 /// They are tried within this many.
 const NEARBY: f64 = 6.0;
 /// A stretch that fits two places is joined to one only if that has this much more evidence.
 const CLEAR_LEAD: f64 = 5.0;
 /// Scenery is slow to compare, so only about this many pairs of thumbnails are: a second's work.
 const SCENERY_BUDGET: usize = 6_000_000;
-/// A route's way back is taken to follow its way out if they fit within this many metres. A robot may
-/// then turn round after each so many, and be this far off.
-const SAME_WAY: f64 = 0.8;
-const TURN_ROUND_EVERY: f64 = 2.0;
-const TURN_ROUND_SIGMA: f64 = 0.3;
 
 pub(super) struct Joins {
     pub links: Vec<Link>,
@@ -53,7 +50,11 @@ pub(super) fn join(strands: &[Strand], mut constellations: Constellations) -> Jo
         for other in (0..strand).filter(|&other| is_novel[other] && views(strand) * views(other) > 0) {
             if let Some(left) = budget.checked_sub(views(strand) * views(other)) {
                 budget = left;
-                own.extend(resemblance::overlaps([strand, other], strands));
+                own.extend(
+                    resemblance::overlaps([strand, other], strands)
+                        .into_iter()
+                        .map(|overlap| constellations.with_names(overlap)),
+                );
             }
         }
         own.retain(|overlap| overlap.evidence >= WEAK);
@@ -81,7 +82,8 @@ pub(super) fn join(strands: &[Strand], mut constellations: Constellations) -> Jo
     let strongest: Vec<Join> = firm.filter_map(|link| Some((link.ends, link.frame?))).collect();
     let layout = Layout::new(strands.len(), strongest.iter().copied());
 
-    found.retain(|one| one.links.iter().any(|link| closes_loop(link, &layout, strands)));
+    found
+        .retain(|one| one.links.iter().any(|link| closes_loop(link, one.overlap.evidence, &layout, strands)));
     let expected = expected_overlaps(strands, &constellations, &layout, &is_novel, &found);
     let links = found
         .into_iter()
@@ -137,15 +139,16 @@ fn contradicts(overlap: &Overlap, other: &Overlap) -> bool {
     overlap.strands == other.strands && overlap.ties.iter().any(is_elsewhere)
 }
 
-fn closes_loop(
-    &Link { ends: [first, second], frame, .. }: &Link,
-    layout: &Layout,
-    strands: &[Strand],
-) -> bool {
+fn closes_loop(link: &Link, evidence: f64, layout: &Layout, strands: &[Strand]) -> bool {
+    let Link { ends: [first, second], frame: Some(frame), .. } = *link else { return false };
     let pose = Pose::at(strands[first.strand].path().at(first.along), 0.0);
-    frame
-        .and_then(|frame| layout.misfit([(first, pose), (second, frame.compose(pose))]))
-        .is_some_and(|misfit| misfit < 1.0)
+    let poses = [(first, pose), (second, frame.compose(pose))];
+    layout.misfit(poses).is_some_and(|misfit| misfit < 1.0) && is_enough(evidence, layout.gap(poses))
+}
+
+/// Whether this evidence joins two points that dead reckoning has `gap` metres apart.
+fn is_enough(evidence: f64, gap: f64) -> bool {
+    evidence >= if gap < ON_THE_SPOT { 0.0 } else { WEAK + WEAK_PER_METRE * gap }
 }
 
 /// The overlaps round markers that the layout has in one place, and that are in none of `known`.
@@ -192,46 +195,13 @@ fn expected_overlaps(
             {
                 continue;
             }
-            let is_enough =
-                |overlap: &Overlap| overlap.evidence >= if gap < ON_THE_SPOT { 0.0 } else { WEAK };
-            if let Some(overlap) = constellations.overlap_from(own, theirs).filter(is_enough) {
+            if let Some(overlap) =
+                constellations.overlap_from(own, theirs).filter(|overlap| is_enough(overlap.evidence, gap))
+            {
                 note(&overlap, &mut tied);
                 overlaps.push(overlap);
             }
         }
     }
     overlaps
-}
-
-/// The links between a way back and its way out. Their ends are one by the teacher's word, and so is all
-/// between if the two have one shape.
-fn turns_round(back: usize, strands: &[Strand]) -> Vec<Link> {
-    let (out, home) = (strands[back - 1].path(), strands[back].path());
-    let steps = (home.length() / TURN_ROUND_EVERY).ceil().max(1.0);
-    let ends_at = |share: f64| {
-        [
-            Location { strand: back, along: share * home.length() },
-            Location { strand: back - 1, along: (1.0 - share) * out.length() },
-        ]
-    };
-    let link = |step: u32| {
-        let share = f64::from(step) / steps;
-        // The shape of the 8 m round about, whose corners fix the place along it.
-        let nearby =
-            (-8..=8).map(|offset| ends_at((share + f64::from(offset) * 0.5 / home.length()).clamp(0.0, 1.0)));
-        let pairs = nearby.map(|[own, theirs]| Correspondence {
-            from: home.at(own.along),
-            to: out.at(theirs.along),
-            variance: 1.0,
-            turn: None,
-        });
-        let frame = rigid_fit(pairs.clone());
-        let fits = pairs.clone().all(|pair| (frame.to_world(pair.from) - pair.to).norm() < SAME_WAY);
-        Link { ends: ends_at(share), frame: fits.then_some(frame), sigma: TURN_ROUND_SIGMA }
-    };
-    let mut links: Vec<Link> = (0..=steps as u32).map(link).collect();
-    if links.iter().any(|link| link.frame.is_none()) {
-        links.drain(1..steps as usize);
-    }
-    links
 }

@@ -76,6 +76,13 @@ impl Layout {
         )
     }
 
+    /// The metres between two poses, each in its own strand's frame.
+    pub fn gap(&self, poses: [(Location, Pose); 2]) -> f64 {
+        let [first, second] =
+            poses.map(|(location, pose)| self.frame(location.strand).to_world(pose.position()));
+        (first - second).norm()
+    }
+
     /// Along the forest.
     fn metres_between(&self, mut first: Location, mut second: Location) -> Option<f64> {
         let mut metres = 0.0;

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `strand.rs` | One route, or its way back |
 //! | `constellation.rs`, `resemblance.rs` | Where two strands seem to overlap, by markers and by scenery |
+//! | `way_back.rs` | Where a route's way back follows its way out |
 //! | `overlap.rs`, `joining.rs`, `layout.rs` | Which of those are believed, and the links that they give |
 //! | `search.rs`, `stitch.rs` | The shortest way over the links, and a course along it |
 //! | `recut.rs` | Routes that are trimmed, or taught again in part |
@@ -19,6 +20,7 @@ mod search;
 mod sketch;
 mod stitch;
 mod strand;
+mod way_back;
 
 use std::collections::HashMap;
 

@@ -11,10 +11,13 @@ use crate::scenery::Background;
 
 /// A fit of this significance is as likely by chance as not. One pair's evidence stays within these
 /// bounds, since the next shows much of the same.
-const EVEN: f64 = 1.6;
+const EVEN: f64 = 1.7;
 const BOUNDS: (f64, f64) = (-1.2, 1.3);
-/// From one pair to the next, the two may advance this differently, in metres, and turn this differently.
-const SLACK: (f64, f64) = (0.4, 0.2);
+/// The standard deviations of how differently the two advance and turn, from one pair to the next.
+const SLACK: (f64, f64) = (0.5, 0.3);
+/// A run may pass over thumbnails, fewer than this at a time. Each metre that it passes costs this evidence.
+const LONGEST_SKIP: usize = 4;
+const SKIPPED: f64 = 0.6;
 /// The standard deviations of a pair's offset, and of its angle.
 const SIGMAS: (f64, f64) = (0.22, 0.07);
 /// So many runs are sought, each with at least this evidence.
@@ -90,38 +93,44 @@ fn compare(own: &Scenery, theirs: &Scenery) -> Vec<Vec<Cell>> {
 
 /// The run with the most evidence, as rows and columns.
 fn best_run(cells: &[Vec<Cell>], own: &[Keyframe], theirs: &[Keyframe]) -> (f64, Vec<[usize; 2]>) {
-    // For each cell, the evidence of the best run that ends there, and the column before.
-    let (mut runs, mut best): (Vec<Vec<(f64, Option<usize>)>>, _) = (vec![], (0.0, [0, 0]));
+    // For each cell, the evidence of the best run that ends there, and the cell before.
+    let (mut runs, mut best): (Vec<Vec<(f64, Option<[usize; 2]>)>>, _) = (vec![], (0.0, [0, 0]));
     for (row, cells) in cells.iter().enumerate() {
         let ending_at = |column: usize| {
-            let follows = |before: &usize| {
-                let step = |all: &[Keyframe], from: usize, to: usize| {
-                    (all[to].along - all[from].along, all[to].pose.yaw - all[from].pose.yaw)
-                };
-                let (first, second) = (step(own, row - 1, row), step(theirs, *before, column));
-                (first.0 - second.0).abs() < SLACK.0 && wrap_angle(first.1 - second.1).abs() < 2.0 * SLACK.1
+            let earlier = |last: usize| last.saturating_sub(LONGEST_SKIP)..last;
+            let continued = |[from_row, from_column]: [usize; 2]| {
+                let (before, _) = runs[from_row][from_column];
+                let cost = (before > 0.0).then(|| {
+                    step_cost([&own[from_row], &own[row]], [&theirs[from_column], &theirs[column]])
+                })?;
+                Some((before - cost, Some([from_row, from_column])))
             };
-            let earlier = (column.saturating_sub(4)..=column).filter(|_| row > 0).filter(follows);
-            // A thumbnail that is used twice counts once.
-            let gain = |before: usize| {
-                if before == column { cells[column].evidence.min(0.0) } else { cells[column].evidence }
-            };
-            let continued = earlier.map(|before| (runs[row - 1][before].0 + gain(before), Some(before)));
-            continued
-                .chain([(cells[column].evidence, None)])
-                .max_by(|a, b| a.0.total_cmp(&b.0))
-                .unwrap_or_default()
+            let befores = earlier(row)
+                .flat_map(|row| earlier(column).map(move |column| [row, column]))
+                .filter_map(continued);
+            let (evidence, before) =
+                befores.fold((0.0, None), |best, next| if next.0 > best.0 { next } else { best });
+            (evidence + cells[column].evidence, before)
         };
-        let endings: Vec<(f64, Option<usize>)> = (0..theirs.len()).map(ending_at).collect();
+        let endings: Vec<_> = (0..theirs.len())
+            .map(|column| if cells[column].evidence > BOUNDS.0 { ending_at(column) } else { (0.0, None) })
+            .collect();
         for (column, &(evidence, _)) in endings.iter().enumerate() {
             best = if evidence > best.0 { (evidence, [row, column]) } else { best };
         }
         runs.push(endings);
     }
-    let before = |&[row, column]: &[usize; 2]| runs[row][column].1.map(|column| [row - 1, column]);
-    let mut run: Vec<[usize; 2]> = std::iter::successors(Some(best.1), before).collect();
+    let mut run: Vec<[usize; 2]> =
+        std::iter::successors(Some(best.1), |&[row, column]| runs[row][column].1).collect();
     run.reverse();
     (best.0, run)
+}
+
+/// The evidence against both teachers' having gone from the first of these thumbnails to the second.
+fn step_cost(own: [&Keyframe; 2], theirs: [&Keyframe; 2]) -> f64 {
+    let [own, theirs] = [own, theirs].map(|[from, to]| (to.along - from.along, to.pose.yaw - from.pose.yaw));
+    let misfits = [(own.0 - theirs.0) / SLACK.0, wrap_angle(own.1 - theirs.1) / SLACK.1];
+    (misfits[0].powi(2) + misfits[1].powi(2)) / 2.0 + SKIPPED * (own.0.min(theirs.0) - 1.0).max(0.0)
 }
 
 fn paths_part(overlap: &Overlap, strands: &[Strand]) -> bool {

@@ -15,7 +15,9 @@ const CHANGE_BY_NAME: f64 = 4.0;
 /// Of two equal ways, the one that is driven as it was taught is better.
 const BACKWARDS: f64 = 1.02;
 /// A closure reaches this many metres each way along its strand, and this many aside.
-const CLOSURE: (f64, f64) = (0.25, 0.7);
+const CLOSURE: (f64, f64) = (0.1, 0.5);
+/// A robot within this many metres of a station is at it, even if it has passed it on a strand that goes one way.
+const AT_STATION: f64 = 0.25;
 
 /// The points at which a way may end or change strands, in order along each strand in turn.
 #[derive(Debug, Default)]
@@ -141,27 +143,27 @@ impl Ways {
         ways
     }
 
-    /// The first station of the best way from `start`, if there is a way.
-    fn entry(&self, network: &Network, start: Location) -> Option<u32> {
+    /// The first station of the best way from `start`, and that way's cost.
+    fn entry(&self, network: &Network, start: Location) -> Option<(Cost, u32)> {
         let (graph, after) =
             (Backwards { network, closed: &self.closed }, network.stations.first_from(start) as u32);
         let cost = |station: u32| {
             let to = *network.stations.all.get(station as usize)?;
-            // A robot that has just passed a station of a strand that goes one way is still at it.
-            let is_at = to.strand == start.strand && (to.along - start.along).abs() < CLOSURE.0;
+            let is_at = to.strand == start.strand && (to.along - start.along).abs() < AT_STATION;
             Some((if is_at { 0 } else { graph.cost(start, to)? } + self.search.cost(station)?, station))
         };
-        [after.wrapping_sub(1), after].into_iter().filter_map(cost).min().map(|(_, station)| station)
+        [after.wrapping_sub(1), after].into_iter().filter_map(cost).min()
     }
 
-    pub fn exist_from(&self, network: &Network, start: Location) -> bool {
-        self.entry(network, start).is_some()
+    /// In metres, with what its changes count for. There is none if there is no way.
+    pub fn cost_from(&self, network: &Network, start: Location) -> Option<f64> {
+        self.entry(network, start).map(|(cost, _)| cost as f64 / PER_METRE)
     }
 
     /// The best way from `start`. It has at least one piece.
     pub fn from(&self, network: &Network, start: Location) -> Option<Vec<Piece>> {
         let (Stations { all, links }, mut way) =
-            (&network.stations, self.search.path_to(self.entry(network, start)?));
+            (&network.stations, self.search.path_to(self.entry(network, start)?.1));
         way.reverse();
         let mut pieces = vec![Piece::new(start, all[way[0] as usize].along)];
         for step in way.windows(2) {

@@ -104,6 +104,18 @@ impl Network {
         Sketch { routes: outward.map(route).collect(), places: places.collect() }
     }
 
+    /// Whether there are other routes, and the one of this name joins none of them.
+    pub fn is_isolated(&self, route: &str) -> bool {
+        let groups = |is_own: bool| {
+            (0..self.strands.len())
+                .filter(move |&strand| (self.strands[strand].route == route) == is_own)
+                .map(|strand| self.drawn[strand].0)
+        };
+        groups(true)
+            .next()
+            .is_some_and(|own| groups(false).next().is_some() && groups(false).all(|other| other != own))
+    }
+
     /// Every point at which a robot may change routes.
     pub fn junctions(&self) -> impl Iterator<Item = Junction<'_>> {
         self.links.iter().map(|link| Junction {

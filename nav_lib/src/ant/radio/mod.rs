@@ -1,6 +1,9 @@
 //! What a robot sends of its own route and when, and which of the routes on the air it keeps.
 
+mod fleet;
+
 use super::Route;
+pub use fleet::{Fleet, MIN_KEY_BYTES, is_handshake};
 
 /// A route is sent again after this many seconds, for links that lose packets or come up late.
 const REPEAT_EVERY: f64 = 2.0;
@@ -22,6 +25,11 @@ impl Radio {
     /// Sends `route` from now on, in place of any other.
     pub fn share(&mut self, route: Route) {
         self.shared = Some((route, f64::NEG_INFINITY));
+    }
+
+    /// The route that it sends.
+    pub fn shared(&self) -> Option<&Route> {
+        self.shared.as_ref().map(|(route, _)| route)
     }
 
     /// The packets that are to be sent now.
@@ -56,10 +64,10 @@ impl Radio {
 mod tests {
     use super::*;
 
-    fn routes() -> [Route; 2] {
+    pub(super) fn routes() -> [Route; 2] {
         [
-            &include_bytes!("../../../test/formats/trail-v1.route")[..],
-            include_bytes!("../../../test/formats/trail-v2.route"),
+            &include_bytes!("../../../../test/formats/trail-v1.route")[..],
+            include_bytes!("../../../../test/formats/trail-v2.route"),
         ]
         .map(|bytes| Route::from_bytes(bytes).unwrap())
     }
