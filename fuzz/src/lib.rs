@@ -10,6 +10,7 @@ use std::io::Write as _;
 use std::path::Path;
 
 use crc::{CRC_16_IBM_3740, CRC_32_ISO_HDLC, Crc};
+use nav_lib::ant::places::{Collection, Network};
 use nav_lib::ant::{Foraging, Role, Route, Settings};
 use nav_lib::geometry::Point;
 use nav_lib::scenery::{COLUMNS, Field, ROWS, View};
@@ -45,8 +46,20 @@ fn route(bytes: &[u8]) -> bool {
             forager.hear(&packet).expect("its own packets");
         }
         simulate(&mut forager, &route.landmarks(), ROUTE_TICKS);
+        join_and_edit(route);
     }
     routes[0].is_ok()
+}
+
+/// A route is joined with its twin, as a node does when it starts; and is trimmed, and spliced.
+fn join_and_edit(route: &Route) {
+    let mut twins = Collection::default();
+    for name in ["one", "other"] {
+        twins.save(name, &route.clone().into()).expect("a sound name");
+    }
+    assert!(Network::new(&twins, &Settings::default()).sketch().routes.len() <= 2);
+    twins.trim("one", [0.3, 0.4]).ok();
+    twins.save_part("other", &route.clone().into()).ok();
 }
 
 fn sealed(body: &[u8], version: u8) -> Vec<u8> {

@@ -84,8 +84,13 @@ impl Library {
         let (network, sketch, faults) =
             match self.building.as_ref().map(|building| building.recv_timeout(patience)) {
                 Some(Ok(built)) => built,
+                // The routes can still be followed one by one.
                 Some(Err(RecvTimeoutError::Disconnected)) => {
-                    anyhow::bail!("the routes could not be joined, for the fault above; please report it")
+                    let fault = FileError::new(
+                        self.shelf.folder(),
+                        "its routes could not be joined, for an internal fault; please report it",
+                    );
+                    (Network::default(), Sketch::default(), vec![fault])
                 }
                 Some(Err(RecvTimeoutError::Timeout)) | None => return Ok(()),
             };

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use super::orders::{News, Notice};
 use super::protocol::Shared;
 use crate::camera_inbox::CameraInbox;
-use crate::convert::{FromMessage as _, yaw};
+use crate::convert::{FromMessage as _, seconds, yaw};
 use crate::ros::{Inbox, Node, qos};
 
 /// The state is sent this often, and a frame at most this often.
@@ -47,7 +47,9 @@ struct Live {
     camera: CameraInbox,
     frame_size: [usize; 2],
     framed_at: Instant,
-    markers: Latest<msg::Markers>,
+    /// The stamp of the frame that was last sent, and its markers.
+    shown: (f64, Vec<msg::Marker>),
+    markers: Inbox<msg::Markers>,
     whereabouts: Latest<msg::Whereabouts>,
     details: Latest<msg::SensesDetails>,
     odometry: Latest<Odometry>,
@@ -159,7 +161,8 @@ impl Live {
             camera: CameraInbox::new(node)?,
             frame_size: [1, 1],
             framed_at: Instant::now(),
-            markers: Latest::new(node, "markers")?,
+            shown: (0.0, vec![]),
+            markers: node.subscribe("markers", qos::SENSOR)?,
             whereabouts: Latest::new(node, "whereabouts")?,
             details: Latest::new(node, "ardans_details")?,
             odometry: Latest::new(node, "odometry/filtered")?,
@@ -169,14 +172,18 @@ impl Live {
     /// aruco_server's diagnostics tell of a frame that cannot be read.
     fn show_frame(&mut self, shared: &Shared) {
         self.camera.calibration();
-        let frame = self
-            .camera
-            .frame()
-            .filter(|_| self.framed_at.elapsed() >= FRAME_PERIOD)
-            .and_then(|(_, frame)| frame.ok());
-        if let Some((size, Ok(jpeg))) = frame.map(|frame| (frame.size(), frame.jpeg(FRAME_WIDTH))) {
-            (self.frame_size, self.framed_at) = (size, Instant::now());
+        let due = self.camera.frame().filter(|_| self.framed_at.elapsed() >= FRAME_PERIOD);
+        if let Some((header, Ok(frame))) = due
+            && let Ok(jpeg) = frame.jpeg(FRAME_WIDTH)
+        {
+            (self.frame_size, self.framed_at, self.shown.0) =
+                (frame.size(), Instant::now(), seconds(&header.stamp));
             shared.frame.send_replace(jpeg.into());
+        }
+        if let Some(found) =
+            self.markers.drain().into_iter().rfind(|found| seconds(&found.header.stamp) <= self.shown.0)
+        {
+            self.shown.1 = found.markers;
         }
     }
 
@@ -192,7 +199,7 @@ impl Live {
             json!({"route": whereabouts.route, "is_sure": whereabouts.is_sure, "pose": pose(&whereabouts.pose), "way": line(&whereabouts.way)})
         });
         json!({
-            "markers": self.markers.get().markers.iter().take(64).map(marker).collect::<Value>(),
+            "markers": self.shown.1.iter().take(64).map(marker).collect::<Value>(),
             "robot": robot,
             "odometry": pose(&self.odometry.get().pose.pose),
             "is_stopped": self.details.get().hold == msg::SensesDetails::EMERGENCY_STOP as u8,

@@ -33,10 +33,10 @@ function connect() {
   };
   socket.onmessage = async ({ data }) => {
     if (data instanceof Blob) {
+      // It is drawn with the next state, which has its markers.
+      const newer = await createImageBitmap(data).catch(() => null);
       frame?.close();
-      frame = null;
-      frame = await createImageBitmap(data).catch(() => null);
-      drawCamera();
+      frame = newer;
       return send({ do: "next_frame" });
     }
     const message = JSON.parse(data);
@@ -159,7 +159,7 @@ byId("undo").onclick = () => confirm("Undo the last save or edit?") && order("un
 byId("save").onclick = () => (returning ? order({ save: returning }) : ask("The route's name", newRouteName(), false, (save) => order({ save })));
 byId("name").onclick = () =>
   ask("This place's name", "", true, (name, isDock) => {
-    lesson?.places.push({ name, at: state.odometry });
+    if (lesson) lesson.naming = { name, at: state.odometry };
     order(isDock ? { name_dock: name } : { name_place: name });
   });
 byId("ask-cancel").onclick = () => byId("ask").close();
@@ -205,12 +205,15 @@ function followLesson() {
 }
 
 function show() {
+  document.body.classList.remove("offline");
   followLesson();
   byId("status").textContent = headline();
   const { number, success, message } = state.notice;
   // One from before the page was opened is no news.
   if (noticeNumber !== null && number !== noticeNumber) {
-    Object.assign(byId("notice"), { textContent: message.replaceAll("`", '"'), hidden: !message, className: success ? "" : "bad" });
+    Object.assign(byId("notice"), { textContent: message.replaceAll("`", '"'), className: success ? "" : "bad" });
+    if (lesson?.naming && success) lesson.places.push(lesson.naming);
+    if (lesson) lesson.naming = null;
   }
   noticeNumber = number;
 

@@ -30,8 +30,9 @@ use EditError::{Refused, UnknownPlace, UnknownRoute};
 /// Refuses a name that could mean anything in a path, or in a terminal. `kind` is what it would name.
 pub fn check_name(kind: &str, name: &str) -> Result<(), EditError> {
     let marks = if kind == "route" { " -_" } else { " -_'’.,()&+#" };
+    let is_short = (1..=MAX_NAME_BYTES).contains(&name.len()) || (1..=50).contains(&name.chars().count());
     let is_plain = name.chars().all(|character| character.is_alphanumeric() || marks.contains(character));
-    if is_plain && (1..=MAX_NAME_BYTES).contains(&name.len()) && (kind == "route" || name.trim() == name) {
+    if is_plain && is_short && (kind == "route" || name.trim() == name) {
         return Ok(());
     }
     let shown: String = name.chars().take(MAX_NAME_BYTES).collect();

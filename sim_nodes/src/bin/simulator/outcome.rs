@@ -31,6 +31,7 @@ pub(super) struct Outcome {
     record: String,
     result: String,
     notes_shown: usize,
+    lines_shown: Vec<String>,
     last_progress: Instant,
     concluded: bool,
 }
@@ -43,6 +44,7 @@ impl Outcome {
             record: parameters.record.clone(),
             result: parameters.result.clone(),
             notes_shown: 0,
+            lines_shown: vec![],
             last_progress: Instant::now(),
             concluded: false,
         }
@@ -55,15 +57,14 @@ impl Outcome {
         self.notes_shown = simulation.notes().len();
         if self.last_progress.elapsed() >= PROGRESS_EVERY {
             self.last_progress = Instant::now();
-            for (robot, status) in simulation.robots.iter().zip(statuses).take(4) {
-                let pose = robot.pose();
-                tracing::info!(
-                    "{:6.1} s  {} at ({:.1}, {:.1}): {status}",
-                    simulation.time(),
-                    robot.role,
-                    pose.x,
-                    pose.y
-                );
+            let line = |(robot, status): (&rufa_sim::Robot, &Status)| {
+                format!("{} at ({:.1}, {:.1}): {status}", robot.role, robot.pose().x, robot.pose().y)
+            };
+            let lines: Vec<String> = simulation.robots.iter().zip(statuses).take(4).map(line).collect();
+            // A robot that waits for its user must not scroll the terminal.
+            if lines != self.lines_shown {
+                lines.iter().for_each(|line| tracing::info!("{:6.1} s  {line}", simulation.time()));
+                self.lines_shown = lines;
             }
         }
     }
