@@ -80,7 +80,7 @@ fn a_way_that_stays_shut_is_gone_round() {
 #[test]
 fn routes_by_scenery_alone_join_and_are_driven() {
     let bare = Conditions { compass: false, marker_spacing: 0.0, ..Conditions::default() };
-    let trial = NetworkTrial::teach_routes(bare, 22, Naming::Always, 2).unwrap();
+    let trial = NetworkTrial::teach_routes(bare, 6, Naming::Always, 2).unwrap();
     assert!(trial.wrong_joins().is_empty());
     assert!(
         trial

@@ -107,8 +107,8 @@ impl<'a> Constellations<'a> {
         }
     }
 
-    /// Its overlaps with the strands that have been filed.
-    pub fn overlaps(&self, strand: usize) -> Vec<Overlap> {
+    /// What it has in common with the strands that have been filed. Each has yet to be confirmed.
+    pub fn matches(&self, strand: usize) -> Vec<Overlap> {
         let (mut matched, mut overlaps) = (HashSet::new(), vec![]);
         for (labels, own, length) in seeds_of(&self.features[strand]) {
             let lower = (length / BIN - 0.5).max(0.0) as u32;
@@ -131,13 +131,21 @@ impl<'a> Constellations<'a> {
         overlaps
     }
 
+    /// The same match, less the evidence of the markers that only one teacher saw and both should have; or
+    /// none, if those are too many. That is slow to tell, so it is asked only of a match that matters.
+    pub fn confirm(&self, mut overlap: Overlap) -> Option<Overlap> {
+        let unseen = self.unseen(&overlap, 0) + self.unseen(&overlap, 1);
+        overlap.evidence += UNSEEN * unseen as f64;
+        (unseen <= overlap.ties.len() + 1).then_some(overlap)
+    }
+
     /// The overlap in which these two markers, which have facings, are one.
     pub fn overlap_from(
         &self,
         (strand, own): FeatureIndex,
         (other, theirs): FeatureIndex,
     ) -> Option<Overlap> {
-        self.grow([strand, other], &[[own, theirs]]).map(|(overlap, _)| overlap)
+        self.confirm(self.grow([strand, other], &[[own, theirs]])?.0)
     }
 
     /// The same overlap, which was found by other means, with the evidence of a name that both strands have in it.
@@ -183,7 +191,7 @@ impl<'a> Constellations<'a> {
         let mut ties: Vec<Tie> = pairs.iter().map(|&pair| tie(self.pair(strands, pair))).collect();
         let mut evidence: f64 =
             pairs.iter().map(|&[index, _]| self.worth(&own[index])).sum::<f64>() - IN_PLACE;
-        let (first, mut unseen) = (pairs[0][0], 0);
+        let first = pairs[0][0];
         let (later, earlier) = ((first + 1..own.len()).collect::<Vec<_>>(), (0..first).rev().collect());
         for index in
             [later, earlier].concat().into_iter().filter(|index| seed.iter().all(|pair| pair[0] != *index))
@@ -203,19 +211,12 @@ impl<'a> Constellations<'a> {
                     ties.push(tie(self.pair(strands, [index, other])));
                 }
                 Counterpart::Different if !self.forgives_changes => return None,
-                Counterpart::Different => {}
-                Counterpart::None => {
-                    unseen += usize::from(self.would_see(strands[1], feature, frame, nearest.alongs[1]))
-                }
+                Counterpart::Different | Counterpart::None => {}
             }
         }
         ties.sort_by(|a, b| a.alongs[0].total_cmp(&b.alongs[0]));
-        unseen += self.unseen_by_first(strands, &ties, &pairs);
-        let markers = pairs.iter().filter(|pair| own[pair[0]].id().is_some()).count();
-        let mut overlap = Overlap { strands, ties, evidence };
-        overlap.evidence +=
-            self.by_compass(&overlap) + if self.forgives_changes { 0.0 } else { UNSEEN * unseen as f64 };
-        (unseen <= markers + 1 || self.forgives_changes).then_some((overlap, pairs))
+        let overlap = Overlap { strands, ties, evidence };
+        Some((Overlap { evidence: evidence + self.by_compass(&overlap), ..overlap }, pairs))
     }
 
     /// What the second strand has where `feature` of the first would be.
@@ -256,34 +257,23 @@ impl<'a> Constellations<'a> {
         (before(along - span)..before(along + span)).map(move |index| (index, &all[index]))
     }
 
-    /// Whether the teacher of `strand`, into whose frame `frame` leads, would have seen `feature` near `along`.
-    fn would_see(&self, strand: usize, feature: &Feature, frame: Pose, along: f64) -> bool {
-        let (strand, at) = (&self.strands[strand], frame.to_world(feature.at));
-        feature.id().is_some() && feature.facing.is_some() && {
-            let (along, aside) = strand.nearest(at, along, LONGEST_GAP + 2.0);
-            aside < 1.3
-                && strand.course.teacher_would_see(
-                    at.into(),
-                    feature.facing.map(|facing| facing + frame.yaw),
-                    along,
-                )
-        }
-    }
-
-    /// How many of the second strand's markers the first teacher would have seen, and did not.
-    fn unseen_by_first(&self, [own, other]: [usize; 2], ties: &[Tie], pairs: &[[usize; 2]]) -> usize {
-        let is_unseen = |(index, feature): &(usize, &Feature)| {
-            let metres = |tie: &&Tie| (tie.alongs[1] - feature.along).abs();
+    /// How many markers that the teacher on this side saw the other would have seen too, and did not.
+    fn unseen(&self, Overlap { strands, ties, .. }: &Overlap, side: usize) -> usize {
+        let other = &self.strands[strands[1 - side]];
+        let is_unseen = |feature: &&Feature| {
+            let metres = |tie: &&Tie| (tie.alongs[side] - feature.along).abs();
             let nearest = ties
                 .iter()
                 .min_by(|a, b| metres(a).total_cmp(&metres(b)))
                 .filter(|tie| metres(tie) < LONGEST_GAP);
-            pairs.iter().all(|pair| pair[1] != *index && (own != other || pair[0] != *index))
-                && nearest.is_some_and(|tie| {
-                    self.would_see(own, feature, frame_at(ties, tie.alongs[0]).inverse(), tie.alongs[0])
-                })
+            let is_tied = ties.iter().any(|tie| [tie.seen.from, tie.seen.to].contains(&feature.at));
+            let Some((tie, facing)) = nearest.zip(feature.facing).filter(|_| !is_tied) else { return false };
+            let frame = frame_at(ties, tie.alongs[0]);
+            let there = if side == 0 { frame } else { frame.inverse() }.compose(Pose::at(feature.at, facing));
+            let (along, aside) = other.nearest(there.position(), tie.alongs[1 - side], metres(&tie) + 3.0);
+            aside < 1.3 && other.course.teacher_would_see(there.position().into(), Some(there.yaw), along)
         };
-        self.features[other].iter().enumerate().filter(is_unseen).count()
+        self.features[strands[side]].iter().filter(is_unseen).count()
     }
 
     fn by_compass(&self, overlap: &Overlap) -> f64 {

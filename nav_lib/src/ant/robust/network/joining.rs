@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::constellation::{Constellations, FeatureIndex};
 use super::layout::{Join, Layout};
-use super::overlap::{Link, Overlap};
+use super::overlap::{Link, Overlap, Tie};
 use super::resemblance;
 use super::strand::{Location, Strand};
 use super::way_back::turns_round;
@@ -27,6 +27,8 @@ const WEAK_PER_METRE: f64 = 2.5;
 const NEARBY: f64 = 6.0;
 /// A stretch that fits two places is joined to one only if that has this much more evidence.
 const CLEAR_LEAD: f64 = 5.0;
+/// A network of more strands than this is joined more sparingly.
+const MANY_STRANDS: usize = 32;
 /// Scenery is slow to compare, so only about this many pairs of thumbnails are: a second's work.
 const SCENERY_BUDGET: usize = 6_000_000;
 
@@ -40,44 +42,43 @@ pub(super) struct Joins {
 }
 
 pub(super) fn join(strands: &[Strand], mut constellations: Constellations) -> Joins {
-    let (mut found, mut is_novel) = (vec![], vec![]);
-    let mut budget = SCENERY_BUDGET;
+    let (mut found, mut is_novel, mut metres, mut budget) = (vec![], vec![], 0.0, SCENERY_BUDGET);
     let views =
         |strand: usize| strands[strand].course.scenery.as_ref().map_or(0, |scenery| scenery.keyframes.len());
     // Each strand is compared only with the novel ones, so the work grows with the building and not with the routes.
     for strand in 0..strands.len() {
-        let mut own = constellations.overlaps(strand);
+        let mut matches = constellations.matches(strand);
         for other in (0..strand).filter(|&other| is_novel[other] && views(strand) * views(other) > 0) {
-            if let Some(left) = budget.checked_sub(views(strand) * views(other)) {
-                budget = left;
-                own.extend(
-                    resemblance::overlaps([strand, other], strands)
-                        .into_iter()
-                        .map(|overlap| constellations.with_names(overlap)),
-                );
-            }
+            let Some(left) = budget.checked_sub(views(strand) * views(other)) else { continue };
+            budget = left;
+            let alike = resemblance::overlaps([strand, other], strands);
+            matches.extend(alike.into_iter().map(|overlap| constellations.with_names(overlap)));
         }
-        own.retain(|overlap| overlap.evidence >= WEAK);
-        own.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
-        let (chosen, is_covered) = choose(own, strands[strand].path().length(), strands);
+        // In a large network most weak matches are by chance. The true ones are found again, as expected ones.
+        matches.retain(|overlap| {
+            overlap.evidence >= if metres < 5.0 * USUAL_METRES { WEAK } else { strong(metres) }
+        });
+        matches.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+        let (mut chosen, is_covered) =
+            choose(&matches, strands[strand].path().length(), strands, &constellations);
+        if !is_covered {
+            metres += strands[strand].path().length();
+            constellations.file(strand);
+        } else if strand >= MANY_STRANDS {
+            chosen.iter_mut().for_each(Found::thin_out);
+        }
         found.extend(chosen);
         is_novel.push(!is_covered);
-        if !is_covered {
-            constellations.file(strand);
-        }
     }
     found.sort_by(|a, b| b.overlap.evidence.total_cmp(&a.overlap.evidence));
 
-    let novel = strands.iter().zip(&is_novel).filter(|(_, is_novel)| **is_novel);
-    let strong = STRONG
-        + 2.0 * (novel.map(|(strand, _)| strand.path().length()).sum::<f64>() / USUAL_METRES).max(1.0).ln();
     let returns: Vec<Link> = (0..strands.len())
         .filter(|&strand| strands[strand].is_return)
         .flat_map(|back| turns_round(back, strands))
         .collect();
     let proven = found
         .iter()
-        .filter(|one| one.overlap.evidence >= strong && !one.is_ambiguous && !one.links.is_empty());
+        .filter(|one| one.overlap.evidence >= strong(metres) && !one.is_ambiguous && !one.links.is_empty());
     let firm = proven.map(|one| one.links[one.links.len() / 2]).chain(returns.iter().copied());
     let strongest: Vec<Join> = firm.filter_map(|link| Some((link.ends, link.frame?))).collect();
     let layout = Layout::new(strands.len(), strongest.iter().copied());
@@ -99,17 +100,42 @@ struct Found {
     is_ambiguous: bool,
 }
 
+impl Found {
+    /// Keeps only a few links, which is enough for a strand that others have made needless.
+    fn thin_out(&mut self) {
+        let last = self.links.len().saturating_sub(1);
+        self.links = (0..)
+            .zip(&self.links)
+            .filter(|(index, _)| index % 6 == 0 || *index == last)
+            .map(|(_, link)| *link)
+            .collect();
+    }
+}
+
+/// The evidence that joins two strands in a network of these metres.
+fn strong(metres: f64) -> f64 {
+    STRONG + 2.0 * (metres / USUAL_METRES).max(1.0).ln()
+}
+
 /// The overlaps of one strand that add something, of `all`, which come strongest first; and whether
 /// they cover its whole length.
-fn choose(all: Vec<Overlap>, length: f64, strands: &[Strand]) -> (Vec<Found>, bool) {
+fn choose(
+    all: &[Overlap],
+    length: f64,
+    strands: &[Strand],
+    constellations: &Constellations,
+) -> (Vec<Found>, bool) {
     // For each metre, how many strong overlaps it lies in.
     let (mut covers, mut chosen) = (vec![0; length as usize + 1], vec![]);
-    for overlap in &all {
+    for overlap in all {
         let [first, last] = [0, overlap.ties.len() - 1]
             .map(|tie| (overlap.ties[tie].alongs[0] as usize).min(covers.len() - 1));
-        if covers[first..=last].iter().all(|&count| count >= 3) {
+        let is_needed = covers[first..=last]
+            .iter()
+            .any(|&count| count < if strands.len() > MANY_STRANDS { 2 } else { 3 });
+        let Some(overlap) = is_needed.then(|| constellations.confirm(overlap.clone())).flatten() else {
             continue;
-        }
+        };
         let links = overlap.links(strands);
         if overlap.evidence >= 2.0 * STRONG {
             let runs = links
@@ -122,15 +148,15 @@ fn choose(all: Vec<Overlap>, length: f64, strands: &[Strand]) -> (Vec<Found>, bo
         }
         let is_ambiguous = all
             .iter()
-            .any(|other| other.evidence > overlap.evidence - CLEAR_LEAD && contradicts(overlap, other));
-        chosen.push(Found { overlap: overlap.clone(), links, is_ambiguous });
+            .any(|other| other.evidence > overlap.evidence - CLEAR_LEAD && contradicts(&overlap, other));
+        chosen.push(Found { overlap, links, is_ambiguous });
     }
     (chosen, covers.iter().all(|&count| count > 0))
 }
 
 /// Whether the two put one thing of their first strand at two places of the same second one.
 fn contradicts(overlap: &Overlap, other: &Overlap) -> bool {
-    let is_elsewhere = |own: &super::overlap::Tie| {
+    let is_elsewhere = |own: &Tie| {
         other.ties.iter().any(|theirs| {
             let drift = 1.0 + 0.05 * (own.alongs[1] - theirs.alongs[1]).abs();
             own.seen.from == theirs.seen.from && (own.seen.to - theirs.seen.to).norm() > drift

@@ -45,7 +45,7 @@ impl Recut {
         let mut constellations = Constellations::new(&strands, std::iter::empty());
         constellations.forgives_changes = true;
         constellations.file(0);
-        let mut overlaps = [constellations.overlaps(1), resemblance::overlaps([1, 0], &strands)].concat();
+        let mut overlaps = [constellations.matches(1), resemblance::overlaps([1, 0], &strands)].concat();
         overlaps.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
         let links: Vec<Vec<Link>> = overlaps
             .iter()
