@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -104,14 +105,19 @@ def test_a_refused_edit_changes_nothing(folder, edit, complaint):
 def test_a_bad_bundle_is_refused_by_its_line(tmp_path, old, new, complaint):
     (tmp_path / "bad.yaml").write_text(BUNDLE.read_text().replace(old, new))
     error = rufa("route", "import", tmp_path / "bad.yaml", "--folder", tmp_path / "routes", status=2).stderr
-    assert complaint in error and "bad.yaml:" in error
+    assert complaint in error and re.search(r"bad.yaml:\d", error)
     assert not list(tmp_path.rglob("*.route"))
 
 
-def test_what_a_person_has_changed_is_named_and_never_written_over(folder):
+def test_what_a_person_has_changed_is_named_and_never_written_over(folder, tmp_path):
     shutil.copy(folder / "west.route", folder / "east.route")
     assert "has been replaced" in rufa("place", "list", "--folder", folder).stderr
     assert "has changed since" in rufa("route", "undo", "--folder", folder, status=2).stderr
+    assert "has been replaced" in rufa("route", "bundle", "--output", tmp_path / "all.yaml", "--folder", folder).stdout
+    assert "2 places" in rufa("route", "import", tmp_path / "all.yaml", "--folder", tmp_path / "new").stdout
+    shutil.move(folder / "east.route", tmp_path)
+    rufa("route", "undo", "--folder", folder)
+    rufa("route", "import", BUNDLE, "--folder", folder)
     (folder / "places.yaml").write_text("version: 1\nplaces: [")
     assert "places.yaml:" in rufa("route", "delete", "west", "--folder", folder, status=2).stderr
     assert (folder / "west.route").exists()
@@ -131,9 +137,12 @@ def test_killed_at_any_step_an_edit_is_whole_or_not_there(folder, tmp_path, cras
     assert [outcome for outcome, _ in itertools.groupby(outcomes)] == [contents(folder), outcomes[-1]]
 
 
-def record_a_metre(graph, namespace, place):
+def record_a_metre(graph, namespace, place, way_back_of=None):
     senses, statuses = graph.publisher(Senses, f"{namespace}/ardans_topic"), graph.collect(Status, f"{namespace}/status")
-    assert graph.call(Trigger, f"{namespace}/record_route").success
+    if way_back_of:
+        assert graph.call(NamedRoute, f"{namespace}/record_return", name=way_back_of).success
+    else:
+        assert graph.call(Trigger, f"{namespace}/record_route").success
     for tick in range(1, 11):
         message = Senses(sightings_freshness=Freshness(state=Freshness.FRESH), odometry_freshness=Freshness(state=Freshness.FRESH))
         for stamp in (message.header.stamp, message.sightings_freshness.stamp, message.odometry_freshness.stamp):
@@ -169,6 +178,14 @@ def test_a_lesson_that_a_shutdown_cuts_short_keeps_its_places(graph, folder):
     assert graph.exit_status(forager) == 0
     rufa("route", "rename", "unsaved", "porch", "--folder", folder)
     assert "door: 0.9 m along porch" in rufa("place", "list", "--folder", folder).stdout
+
+
+def test_a_way_back_is_saved_whatever_becomes_of_its_route_meanwhile(graph, folder):
+    graph.start("forager", {"role": "pupil", "route_folder": folder})
+    record_a_metre(graph, "", "door", way_back_of="east")
+    rufa("route", "delete", "east", "--folder", folder)
+    assert graph.call(NamedRoute, "/save_route", name="east").success
+    assert "way_back" in rufa_json("route", "show", folder / "east.route")["trail"]
 
 
 def test_the_node_offers_the_same_edits_and_takes_up_the_commands(graph, folder):

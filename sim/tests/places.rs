@@ -3,11 +3,11 @@
 
 use std::sync::Arc;
 
-use nav_lib::ant::places::{Collection, Network, Recording, Stop};
+use nav_lib::ant::places::{Collection, Dock, DockMarker, Network, Recording, Spot, Stop};
 use nav_lib::ant::{Foraging, Role, Settings};
 use nav_lib::geometry::{Point, Pose, path_length};
 use nav_lib::random::stream;
-use nav_lib::{Behaviour, Facing, Failure, Odometry, Phase, Reading, Senses, Sighting};
+use nav_lib::{Behaviour, Facing, Failure, Odometry, Phase, Reading, Senses, Sighting, Velocity};
 use rufa_sim::building::{Conditions, DockTrial, Errands, Naming, NetworkTrial, Start};
 use rufa_sim::{Scenario, tick};
 
@@ -39,6 +39,10 @@ fn run_until(errands: &mut Errands, robot: &mut Foraging, mut is_done: impl FnMu
         tick(errands, &mut [robot]);
     }
     errands.simulation().time() - began
+}
+
+fn is_waiting(robot: &Foraging) -> bool {
+    robot.status().states.last().is_some_and(|state| state == "Wait")
 }
 
 fn arrive(errands: &mut Errands, robot: &mut Foraging, at: Point) -> f64 {
@@ -100,7 +104,6 @@ fn stops_are_visited_in_turn_and_the_time_left_is_about_true() {
     run_until(&mut errands, &mut robot, |robot| robot.estimate().is_some_and(|estimate| estimate.is_sure));
     let (foretold, driven) = (robot.trip_progress().unwrap(), errands.simulation().robots[0].distance());
 
-    let is_waiting = |robot: &Foraging| robot.status().states.last().is_some_and(|state| state == "Wait");
     let mut seconds = run_until(&mut errands, &mut robot, is_waiting);
     let waited = run_until(&mut errands, &mut robot, |robot| robot.trip_progress().unwrap().stops_done == 1);
     assert!((waited - 40.0).abs() < 0.5 && (errands.pose().position() - trial.places[1]).norm() < 0.3);
@@ -120,7 +123,7 @@ fn a_place_is_named_where_the_robot_knows_that_it_is_and_a_new_goal_takes_over()
     robot.cancel();
     (0..20).for_each(|_| drop(tick(&mut errands, &mut [&mut robot])));
     let (mut collection, here) = (trial.collection.clone(), errands.pose().position());
-    collection.set_place("here", robot.name_place("here", false).unwrap().unwrap().0, None).unwrap();
+    collection.set_place("here", robot.name_place("here", false).unwrap().unwrap()).unwrap();
     robot.set_network(Arc::new(Network::new(&collection, &Settings::default())));
 
     robot.go_to(&stops(&[("0", 0.0)])).unwrap();
@@ -141,6 +144,21 @@ fn a_robot_that_is_carried_between_trips_or_is_there_already_is_not_fooled() {
         robot.go_to(&stops(&[("1", 0.0)])).unwrap();
         arrive(&mut errands, &mut robot, trial.places[1]);
     }
+}
+
+#[test]
+fn a_robot_that_is_driven_off_while_it_waits_comes_back() {
+    let trial = taught(0);
+    let (mut errands, mut robot) = at_first_place(&trial);
+    robot.go_to(&stops(&[("1", 20.0)])).unwrap();
+    run_until(&mut errands, &mut robot, is_waiting);
+    for _ in 0..35 {
+        let now = errands.simulation().time();
+        errands.simulation_mut().bridge(0).take_teleop(now, Velocity::new(-0.25, 0.0));
+        tick(&mut errands, &mut [&mut robot]);
+    }
+    assert!((errands.pose().position() - trial.places[1]).norm() > 0.6);
+    arrive(&mut errands, &mut robot, trial.places[1]);
 }
 
 #[test]
@@ -255,6 +273,25 @@ fn one_name_joins_two_routes_unless_the_place_has_been_seen_to_have_moved() {
     assert_eq!(distance(&saved(&[first.clone(), elsewhere]), "a", "c"), Some(29.0));
     let moved = Corridor(&IDS).lesson(&[(2.0, 0.0, None), (27.0, 0.0, Some("b"))]);
     assert_eq!(distance(&saved(&[first, moved]), "a", "b"), Some(27.0));
+}
+
+#[test]
+fn a_name_that_is_corrected_or_moved_leaves_neither_its_spot_nor_its_dock() {
+    let mut all = saved(&[Corridor(&IDS).lesson(&[
+        (0.0, 0.0, Some("a")),
+        (19.2, 0.0, Some("b")),
+        (20.0, 0.0, Some("b")),
+    ])]);
+    assert_eq!(distance(&all, "a", "b"), Some(20.0));
+    let dock =
+        Some(Dock { markers: vec![DockMarker { id: 9, at: Point::new(0.5, 0.0), facing: Some(3.1) }] });
+    let spot = Spot { dock, ..all.place("b").unwrap().spots[0].clone() };
+    assert!(all.set_place("b", Spot { checksum: 0, ..spot.clone() }).is_err());
+    all.set_place("b", spot).unwrap();
+    let is_dock = |all: &Collection| Network::new(all, &Settings::default()).sketch().places[1].is_dock;
+    assert!(is_dock(&all));
+    all.save("on", &Corridor(&IDS).lesson(&[(2.0, 0.0, None), (27.0, 0.0, Some("b"))])).unwrap();
+    assert!(!is_dock(&all));
 }
 
 #[test]

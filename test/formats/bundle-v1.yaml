@@ -9,17 +9,17 @@ places:
     - -37.1697
     - -15.7462
     - -1.9154
-  dock:
-  - id: 48
-    at:
-    - 0.52
-    - -0.11
-    facing: 3.1
-  - id: 49
-    at:
-    - 0.52
-    - 0.1
-    facing: 3.1
+    dock:
+    - id: 48
+      at:
+      - 0.52
+      - -0.11
+      facing: 3.1
+    - id: 49
+      at:
+      - 0.52
+      - 0.1
+      facing: 3.1
 - name: lathe
   spots:
   - route: east

@@ -199,10 +199,10 @@ fn list_places(stored: &Stored, output: &Output) -> Result<Outcome> {
     for (name, place) in stored.collection.places() {
         let on: Vec<String> =
             place.spots.iter().map(|spot| format!("{:.1} m along {}", spot.along, spot.route)).collect();
-        text += &format!("{name}: {}{}\n", if place.dock.is_some() { "a dock, " } else { "" }, on.join("; "));
+        text += &format!("{name}: {}{}\n", if place.is_dock() { "a dock, " } else { "" }, on.join("; "));
         let spots: Vec<_> =
             place.spots.iter().map(|spot| json!({"route": spot.route, "along": spot.along})).collect();
-        places.push(json!({"name": name, "dock": place.dock.is_some(), "spots": spots}));
+        places.push(json!({"name": name, "dock": place.is_dock(), "spots": spots}));
     }
     output.print(&json!({"places": places}), if places.is_empty() { "There are no places." } else { &text })
 }

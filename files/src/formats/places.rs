@@ -32,8 +32,6 @@ struct File {
 struct PlaceEntry {
     name: String,
     spots: Vec<SpotEntry>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    dock: Vec<MarkerEntry>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -43,6 +41,8 @@ struct SpotEntry {
     checksum: u32,
     along: f64,
     pose: [f64; 3],
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    dock: Vec<MarkerEntry>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,7 +66,7 @@ pub fn read(document: &Document) -> Result<Collection, FileError> {
     document.version(VERSION)?;
     let (file, mut places, mut routes): (File, _, _) = (document.parse()?, BTreeMap::new(), BTreeMap::new());
     for (index, entry) in file.places.into_iter().enumerate() {
-        let refuse = |message: String| document.error_at(&format!("places[{index}]"), message);
+        let refuse = |message: String| document.error_at(&format!("places.{index}"), message);
         check_name("place", &entry.name).map_err(|fault| refuse(fault.to_string()))?;
         let place =
             entry.place().map_err(|fault| refuse(format!("`{}` {fault}; name it again", entry.name)))?;
@@ -78,7 +78,7 @@ pub fn read(document: &Document) -> Result<Collection, FileError> {
         }
     }
     for (index, RouteEntry { name, hex }) in file.routes.into_iter().enumerate() {
-        let refuse = |message: String| document.error_at(&format!("routes[{index}]"), message);
+        let refuse = |message: String| document.error_at(&format!("routes.{index}"), message);
         check_name("route", &name).map_err(|fault| refuse(fault.to_string()))?;
         let bytes = hex::decode(hex.trim())
             .map_err(|_| refuse(format!("`{name}` is not whole hex; export it again")))?;
@@ -105,48 +105,51 @@ pub fn to_text(path: &Path, collection: &Collection, with_routes: bool) -> Resul
 
 impl PlaceEntry {
     fn new((name, place): (&str, &Place)) -> Self {
+        Self { name: name.into(), spots: place.spots.iter().map(SpotEntry::new).collect() }
+    }
+
+    fn place(&self) -> Result<Place, String> {
+        if !(1..=MAX_SPOTS).contains(&self.spots.len()) {
+            return Err(format!("has {} spots, not from 1 to {MAX_SPOTS}", self.spots.len()));
+        }
+        Ok(Place { spots: self.spots.iter().map(SpotEntry::spot).collect::<Result<_, _>>()? })
+    }
+}
+
+impl SpotEntry {
+    fn new(Spot { route, checksum, along, pose, dock }: &Spot) -> Self {
         // To a tenth of a millimetre.
         let rounded = |value: f64| (value * 1e4).round() / 1e4;
-        let spot = |Spot { route, checksum, along, pose }: &Spot| SpotEntry {
-            route: route.clone(),
-            checksum: *checksum,
-            along: rounded(*along),
-            pose: [pose.x, pose.y, pose.yaw].map(rounded),
-        };
         let marker = |&DockMarker { id, at, facing }: &DockMarker| MarkerEntry {
             id,
             at: [at.x, at.y].map(rounded),
             facing: facing.map(rounded),
         };
-        let dock = place.dock.iter().flat_map(|dock| &dock.markers).map(marker).collect();
-        Self { name: name.into(), spots: place.spots.iter().map(spot).collect(), dock }
+        let (pose, dock) = (
+            [pose.x, pose.y, pose.yaw].map(rounded),
+            dock.iter().flat_map(|dock| &dock.markers).map(marker).collect(),
+        );
+        Self { route: route.clone(), checksum: *checksum, along: rounded(*along), pose, dock }
     }
 
-    fn place(&self) -> Result<Place, String> {
-        let of_spots = self.spots.iter().flat_map(|spot| spot.pose.into_iter().chain([spot.along]));
-        let of_dock = self.dock.iter().flat_map(|marker| marker.at.into_iter().chain(marker.facing));
-        if !of_spots.chain(of_dock).all(|number| number.abs() < 1e5) {
-            return Err("has a number that is not finite, or is beyond 100 km".into());
+    fn spot(&self) -> Result<Spot, &'static str> {
+        let &Self { ref route, checksum, along, pose: [x, y, yaw], ref dock } = self;
+        let of_dock = dock.iter().flat_map(|marker| marker.at.into_iter().chain(marker.facing));
+        if !of_dock.chain([along, x, y, yaw]).all(|number| number.abs() < 1e5) {
+            return Err("has a number that is not finite, or is beyond 100 km");
         }
-        if !(1..=MAX_SPOTS).contains(&self.spots.len()) {
-            return Err(format!("has {} spots, not from 1 to {MAX_SPOTS}", self.spots.len()));
+        if let [MarkerEntry { facing: None, .. }] = dock[..] {
+            return Err("has one marker in its dock, and that has no facing");
         }
-        if let [MarkerEntry { facing: None, .. }] = self.dock[..] {
-            return Err("has one marker in its dock, and that has no facing".into());
-        }
-        let spot = |&SpotEntry { ref route, checksum, along, pose: [x, y, yaw] }: &SpotEntry| Spot {
+        let markers: Vec<DockMarker> = dock
+            .iter()
+            .map(|&MarkerEntry { id, at, facing }| DockMarker { id, at: Point::from(at), facing })
+            .collect();
+        Ok(Spot {
             route: route.clone(),
             checksum,
             along,
             pose: Pose::new(x, y, yaw),
-        };
-        let markers: Vec<DockMarker> = self
-            .dock
-            .iter()
-            .map(|&MarkerEntry { id, at, facing }| DockMarker { id, at: Point::from(at), facing })
-            .collect();
-        Ok(Place {
-            spots: self.spots.iter().map(spot).collect(),
             dock: (!markers.is_empty()).then_some(Dock { markers }),
         })
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use nav_lib::ant::places::{Collection, Recording};
+use nav_lib::ant::places::{Collection, Recording, check_name};
 
 use super::journal::{Change, Journal};
 use super::{EXTENSION, OWN_NAMES, Shelf, ShelfError};
@@ -88,11 +88,20 @@ impl Shelf {
             self.read_places()?;
         }
         let names = if names.is_empty() { &all } else { names };
+        for name in names {
+            if OWN_NAMES.contains(&name.as_str()) || check_name("route", name).is_err() {
+                return Err(ShelfError::Refused(format!(
+                    "no folder would take a route named `{name}`; rename it first"
+                )));
+            }
+        }
         let chosen = stored
             .collection
             .export(names)
             .map_err(|fault| self.explain(fault, &stored.collection, &stored.faults))?;
         let description = format!("exported {}", counted(&chosen));
+        let description =
+            stored.faults.iter().fold(description, |told, fault| format!("{told}; warning: {fault}"));
         Ok((places::to_text(Path::new("bundle"), &chosen, true)?, description))
     }
 

@@ -56,7 +56,7 @@ impl Journal<'_> {
             *self.numbers().last().ok_or_else(|| FileError::new(self.0, "there is nothing to undo"))?;
         let Edit { description, changes, .. } = self.read(&self.numbered(number))?;
         for Change { file, after, .. } in &changes {
-            if self.contents(file)? != *after {
+            if self.contents(file)?.is_some_and(|now| Some(&now) != after.as_ref()) {
                 let message = format!(
                     "it has changed since the last edit ({description}), and undoing that would lose the change; move it away first"
                 );

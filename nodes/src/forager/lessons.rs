@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use nav_lib::ant::places::{Collection, EditError, Recording};
-use nav_lib::ant::{Foraging, Method};
+use nav_lib::ant::{Foraging, Method, Route};
 use r2r::rufa_msgs::srv::NamedRoute;
 use r2r::std_srvs::srv::Trigger;
 use rufa_files::shelf::Shelf;
@@ -16,10 +16,10 @@ use crate::ros::{Node, Service};
 enum Subject {
     #[default]
     NewRoute,
-    /// The way back of the route of this name.
-    Return(String),
+    /// The way back of the route of this name, as that was when the lesson began.
+    Return(String, Route),
     /// A part of it, again.
-    Part(String),
+    Part(String, Route),
 }
 
 pub(super) struct Lessons {
@@ -52,15 +52,13 @@ impl Lessons {
             Ok("recording; drive the route, then call save_route")
         });
         named(&mut self.record_return, |name| {
-            record_more_of(name, foraging, &library.shelf)?;
-            self.subject = Subject::Return(name.into());
+            self.subject = Subject::Return(name.into(), record_more_of(name, foraging, &library.shelf)?);
             Ok(format!(
                 "recording the way back; drive `{name}` from its end to its start, then call save_route with that name"
             ))
         });
         named(&mut self.record_part, |name| {
-            record_more_of(name, foraging, &library.shelf)?;
-            self.subject = Subject::Part(name.into());
+            self.subject = Subject::Part(name.into(), record_more_of(name, foraging, &library.shelf)?);
             Ok(format!(
                 "recording a part of `{name}`; drive from before what has changed to beyond it, then call save_route with that name"
             ))
@@ -71,17 +69,19 @@ impl Lessons {
     }
 }
 
-fn record_more_of(name: &str, foraging: &mut Foraging, shelf: &Shelf) -> Result<()> {
+fn record_more_of(name: &str, foraging: &mut Foraging, shelf: &Shelf) -> Result<Route> {
+    let route = shelf.load(name)?;
     ensure!(
-        shelf.load(name)?.method() != Method::Paper,
+        route.method() != Method::Paper,
         "a route of the paper's method goes one way, and is taught whole; use the robust method"
     );
-    Ok(foraging.start_recording()?)
+    foraging.start_recording()?;
+    Ok(route)
 }
 
 fn name_spot(name: &str, is_dock: bool, foraging: &mut Foraging, library: &mut Library) -> Result<String> {
     let kind = if is_dock { "dock" } else { "place" };
-    let Some((spot, dock)) = foraging.name_place(name, is_dock)? else {
+    let Some(spot) = foraging.name_place(name, is_dock)? else {
         return Ok(match library.network.place_names().any(|known| known == name) {
             true => format!(
                 "`{name}` is on another route too, so the two will be joined here; if it has moved, call delete_place before saving"
@@ -91,7 +91,7 @@ fn name_spot(name: &str, is_dock: bool, foraging: &mut Foraging, library: &mut L
     };
     let on_route = format!("{:.1} m along `{}`", spot.along, spot.route);
     let told = library.shelf.edit(|all| {
-        let was_elsewhere = all.set_place(name, spot, dock)?;
+        let was_elsewhere = all.set_place(name, spot)?;
         Ok(format!("{} the {kind} `{name}`, {on_route}", if was_elsewhere { "moved" } else { "named" }))
     })?;
     library.mark_changed();
@@ -128,21 +128,21 @@ fn save(name: &str, subject: &Subject, foraging: &mut Foraging, library: &mut Li
         .fold(message, |message, stretch| format!("{message}; weak: {stretch}")))
 }
 
-/// More of a route is saved over that route, or under another name as a copy of it.
+/// More of a route is saved over that route, if that is unchanged; or else into a copy of it.
 fn store(
     name: &str,
     subject: &Subject,
     recording: &Recording,
     all: &mut Collection,
 ) -> Result<(), EditError> {
-    if let Subject::Return(original) | Subject::Part(original) = subject
-        && original != name
+    if let Subject::Return(own_name, route) | Subject::Part(own_name, route) = subject
+        && !(own_name == name && all.route(name).is_ok_and(|now| **now == *route))
     {
-        all.save(name, &(**all.route(original)?).clone().into())?;
+        all.save(name, &route.clone().into())?;
     }
     match subject {
         Subject::NewRoute => all.save(name, recording),
-        Subject::Return(_) => all.save_return(name, recording),
-        Subject::Part(_) => all.save_part(name, recording),
+        Subject::Return(..) => all.save_return(name, recording),
+        Subject::Part(..) => all.save_part(name, recording),
     }
 }

@@ -43,9 +43,10 @@ impl Trips {
         Ok(())
     }
 
-    /// Ends the running goal, since the robot has been told to drop it.
+    /// Ends every goal, since the robot has been told to drop what it does.
     pub fn cancel(&mut self) {
         self.goals.cancel(cancelled());
+        self.goals.drop_waiting(&cancelled());
     }
 
     /// Tells the action's client of one tick, and anyone where the robot is.

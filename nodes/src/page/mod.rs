@@ -83,11 +83,14 @@ impl Program for Page {
 
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
         let shared = &self.server.shared;
-        while let Ok(order) = self.server.orders.try_recv() {
-            self.orders.give(order);
-        }
+        let (is_recording, waiting) =
+            (self.dashboard.is_recording(), std::iter::from_fn(|| self.server.orders.try_recv().ok()));
+        let waiting: Vec<_> = waiting.collect();
+        // What comes together with a stop may have been asked for before it.
         if shared.take_stop() {
-            self.orders.stop(self.dashboard.is_recording())?;
+            self.orders.stop(is_recording)?;
+        } else {
+            waiting.into_iter().for_each(|order| self.orders.give(order, is_recording));
         }
         self.stick.pass_on(shared.stick(), node.now())?;
         self.dashboard.show(node, shared, self.orders.collect())?;

@@ -1,5 +1,6 @@
 //! The page's buttons, as calls of the forager's and the bridge's services.
 
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -52,7 +53,7 @@ pub(super) struct Orders {
     pause: Client<Trigger::Service>,
     resume: Client<Trigger::Service>,
     cancel: Client<Trigger::Service>,
-    release: Client<Trigger::Service>,
+    release: Rc<Client<Trigger::Service>>,
     undo: Client<Trigger::Service>,
     go_to: ActionClient<GoTo::Action>,
     emergency_stop: Publisher<Bool>,
@@ -72,7 +73,7 @@ impl Orders {
             pause: client(node, "pause")?,
             resume: client(node, "resume")?,
             cancel: client(node, "cancel")?,
-            release: client(node, "release_emergency_stop")?,
+            release: client(node, "release_emergency_stop")?.into(),
             undo: client(node, "undo_edit")?,
             go_to: node.ros.create_action_client("go_to")?,
             emergency_stop: node.publisher("emergency_stop", qos::RELIABLE)?,
@@ -81,9 +82,10 @@ impl Orders {
         })
     }
 
-    /// Latches the emergency stop, and drops any trip, so that a release moves nothing. A lesson is kept.
+    /// Latches the emergency stop, and drops any trip. A lesson is kept.
     pub fn stop(&mut self, is_recording: bool) -> Result<()> {
         self.emergency_stop.publish(&Bool { data: true })?;
+        self.unanswered.clear();
         if !is_recording {
             let answer = trigger(&self.cancel);
             self.expect(Box::pin(async { answer.await.map(|_| Answer::Nothing) }));
@@ -91,7 +93,7 @@ impl Orders {
         Ok(())
     }
 
-    pub fn give(&mut self, order: Order) {
+    pub fn give(&mut self, order: Order, is_recording: bool) {
         let answer = match order {
             Order::Record => trigger(&self.record),
             Order::RecordReturn(name) => named(&self.record_return, name),
@@ -102,7 +104,7 @@ impl Orders {
             Order::Pause => trigger(&self.pause),
             Order::Resume => trigger(&self.resume),
             Order::Cancel => trigger(&self.cancel),
-            Order::Release => trigger(&self.release),
+            Order::Release => self.release(is_recording),
             Order::Undo => trigger(&self.undo),
         };
         self.expect(answer);
@@ -136,6 +138,15 @@ impl Orders {
     fn expect(&mut self, answer: Pending) {
         self.unanswered.drain(..self.unanswered.len().saturating_sub(MAX_UNANSWERED - 1));
         self.unanswered.push((answer, Instant::now()));
+    }
+
+    /// A goal may have reached the robot after the stop did. It is dropped first, so that a release moves nothing.
+    fn release(&self, is_recording: bool) -> Pending {
+        let (cancelled, release) = ((!is_recording).then(|| trigger(&self.cancel)), self.release.clone());
+        Box::pin(async move {
+            futures::future::OptionFuture::from(cancelled).await.transpose()?;
+            trigger(&release).await
+        })
     }
 
     fn go_to(&self, place: String) -> Pending {

@@ -156,7 +156,7 @@ byId("record").onclick = () => {
 };
 byId("discard").onclick = () => confirm("Discard this recording?") && order("cancel");
 byId("undo").onclick = () => confirm("Undo the last save or edit?") && order("undo");
-byId("save").onclick = () => (returning ? order({ save: returning }) : ask("The route's name", newRouteName(), false, (save) => order({ save })));
+byId("save").onclick = () => ask("The route's name", returning ?? newRouteName(), false, (save) => order({ save }));
 byId("name").onclick = () =>
   ask("This place's name", "", true, (name, isDock) => {
     if (lesson) lesson.naming = { name, at: state.odometry };
@@ -261,6 +261,7 @@ function showHealth() {
     const line = element("li", text, className);
     if (oneWay) {
       line.appendChild(element("button", "Record the way back")).onclick = () => {
+        if (lesson) return;
         returning = oneWay;
         order({ record_return: oneWay });
       };

@@ -61,6 +61,17 @@ impl<A: WrappedActionTypeSupport + 'static> ActionServer<A> {
         self.held.is_some() && self.cancelling.is_none()
     }
 
+    /// Ends with `result` the goal that has been kept waiting, if one has, and those behind it.
+    pub fn drop_waiting(&mut self, result: &A::Result) {
+        let waiting = self
+            .held
+            .take()
+            .map_or(vec![], |first| std::iter::once(first).chain(self.requests.drain()).collect());
+        for (mut handle, _) in waiting.into_iter().filter_map(|request| log_failure(request.accept())) {
+            log_failure(handle.abort(result.clone()));
+        }
+    }
+
     /// In place of [`next_goal`](Self::next_goal), for an action whose new goal takes over. If `start` can
     /// begin it, the running one ends with `preempted`. If not, it ends with that error and the other goes on.
     pub fn preempt(&mut self, start: impl FnOnce(&A::Goal) -> Result<(), A::Result>, preempted: A::Result) {

@@ -4,15 +4,16 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use nav_lib::ant::places::{Collection, Network};
-use nav_lib::geometry::{Pose, left_of, wrap_angle};
+use nav_lib::geometry::{Point, Pose, left_of, wrap_angle};
 use nav_lib::random::{stream, uniform};
 
 use super::repeat::near;
 use super::trial::{pupil, teach};
 use super::{Building, Conditions, Detector, Errands, Stream, Taught, TripFindings};
 
-/// The teacher stops between these many metres from the marker.
-const RANGES: (f64, f64) = (0.4, 0.9);
+/// The teacher stops at least this many metres from the marker; and at most so many from one, and from a board.
+const NEAREST: f64 = 0.35;
+const FARTHEST: [f64; 2] = [0.62, 0.9];
 /// The route is the last of the building's: this many metres of corridor, the door and the room.
 const CORRIDOR: f64 = 3.0;
 const SECONDS_ALLOWED: f64 = 200.0;
@@ -42,7 +43,7 @@ pub struct DockTrial {
 }
 
 impl DockTrial {
-    /// With a `board`, there are up to three markers in a row. Without a `detector`, sightings come from the model.
+    /// With a `board`, there are three markers in a row, if the wall has room. Without a `detector`, sightings come from the model.
     pub fn teach(
         conditions: Conditions,
         seed: u64,
@@ -58,18 +59,16 @@ impl DockTrial {
         let marker = *building.markers.iter().find(is_behind_end).ok_or("a dock needs markers")?;
         // A person lines up by eye.
         let facing = (marker.normal + left_of(marker.normal) * uniform(random, -0.25, 0.25)).normalize();
-        let dock = marker.at + facing * uniform(random, RANGES.0, RANGES.1);
-        let dock = if building.arena.clearance(dock, 0.35) < 0.35 {
-            marker.at + (end - marker.at).normalize() * RANGES.1.min((end - marker.at).norm())
-        } else {
-            dock
-        };
+        let has_board = board && building.add_board(marker.at, [48, 49]);
+        let range = uniform(random, NEAREST, FARTHEST[usize::from(has_board)]);
+        // In a corner, the person keeps to the side on which there is room.
+        let tries =
+            [facing, marker.normal, (end - marker.at).normalize()].map(|side| marker.at + side * range);
+        let room = |at: &Point| building.arena.clearance(*at, NEAREST - 0.05);
+        let dock = tries.into_iter().rev().max_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or(end);
         let lead_in = dock + (dock - marker.at).normalize() * 0.5;
         building.route =
             vec![outside + (corner - outside).cap_magnitude(CORRIDOR), outside, inside, lead_in, dock];
-        if board {
-            building.add_board(marker.at, [48, 49]);
-        }
         let ((recording, taught), mut collection) =
             (teach(&building, detector.clone(), [None, Some(("dock", true))])?, Collection::default());
         collection.save("in", &recording).map_err(|fault| fault.to_string())?;

@@ -81,18 +81,20 @@ impl Building {
         Self { seed: self.seed ^ (index as u64) << 40, route, doors, ..self.clone() }
     }
 
-    /// Sticks two more markers beside the one nearest to `at`, to make a board.
-    pub(super) fn add_board(&mut self, at: Point, ids: [u32; 2]) {
+    /// Sticks two more markers beside the one nearest to `at`, to make a board. Gives whether there was room for both.
+    pub(super) fn add_board(&mut self, at: Point, ids: [u32; 2]) -> bool {
         let distance = |wall: &Surface, along: f64| (wall.at(along) - at).norm();
         let all = self.surfaces.iter().enumerate().flat_map(|(index, wall)| {
             wall.markers.iter().map(move |&(_, along)| (distance(wall, along), index, along))
         });
-        let Some((_, index, along)) = all.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let Some((_, index, along)) = all.min_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
         let wall = &mut self.surfaces[index];
         let room = MARKER_SIZE..wall.length() - MARKER_SIZE;
         let beside = ids.into_iter().zip([-1.4, 1.4].map(|side| along + side * MARKER_SIZE));
-        wall.markers.extend(beside.filter(|(_, along)| room.contains(along)));
+        let fits = beside.clone().all(|(_, along)| room.contains(&along));
+        wall.markers.extend(beside.filter(|_| fits));
         self.markers = markers_on(&self.surfaces);
+        fits
     }
 
     /// Where the teacher starts.

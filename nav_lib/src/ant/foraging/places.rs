@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Foraging, NO_COMPASS, Refusal, State};
-use crate::ant::places::{Dock, Estimate, Network, Progress, Recording, Spot, Stop, check_name};
+use crate::ant::places::{Estimate, Network, Progress, Recording, Spot, Stop, check_name};
 use crate::{Behaviour as _, Failure};
 
 #[doc(hidden)]
@@ -41,12 +41,12 @@ impl Foraging {
 
     /// Names the spot where the robot stands. During a lesson the name goes into the recording. Otherwise
     /// the spot is given, to be stored.
-    pub fn name_place(&mut self, name: &str, is_dock: bool) -> Result<Option<(Spot, Option<Dock>)>, Refusal> {
+    pub fn name_place(&mut self, name: &str, is_dock: bool) -> Result<Option<Spot>, Refusal> {
         check_name("place", name).map_err(|fault| Refusal(fault.to_string()))?;
         let dock = is_dock.then(|| self.navigator.dock()).transpose().map_err(Refusal)?;
         match &mut self.state {
             State::Record(recorder) => recorder.name_place(name, dock).map(|()| None),
-            _ => self.navigator.spot().map(|spot| Some((spot, dock))),
+            _ => self.navigator.spot().map(|spot| Some(Spot { dock, ..spot })),
         }
         .map_err(Refusal)
     }

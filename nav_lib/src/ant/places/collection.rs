@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::super::robust::Recut;
 use super::super::route::{Content, Trail};
-use super::{Dock, Place, Recording, Spot};
+use super::{Place, Recording, Spot};
 use crate::ant::Route;
 use crate::geometry::Pose;
 
@@ -177,9 +177,15 @@ impl Collection {
     }
 
     /// Names a spot of a saved route. A place that had this name is moved there; gives whether there was one.
-    pub fn set_place(&mut self, name: &str, spot: Spot, dock: Option<Dock>) -> Result<bool, EditError> {
+    pub fn set_place(&mut self, name: &str, spot: Spot) -> Result<bool, EditError> {
         check_name("place", name)?;
-        Ok(self.places.insert(name.into(), Place { spots: vec![spot], dock }).is_some())
+        if !self.holds(&spot) {
+            return Err(Refused(format!(
+                "the route `{}` has just been changed; end any trip, and ask again",
+                spot.route
+            )));
+        }
+        Ok(self.places.insert(name.into(), Place { spots: vec![spot] }).is_some())
     }
 
     /// Gives a place another name.
@@ -206,10 +212,10 @@ impl Collection {
             .iter()
             .map(|name| Ok((name.clone(), self.route(name)?.clone())))
             .collect::<Result<_, _>>()?;
-        let mut places = self.places.clone();
-        places.values_mut().for_each(|place| place.spots.retain(|spot| routes.contains_key(&spot.route)));
+        let (exported, mut places) = (Self::new(routes, BTreeMap::new()), self.places.clone());
+        places.values_mut().for_each(|place| place.spots.retain(|spot| exported.holds(spot)));
         places.retain(|_, place| !place.spots.is_empty());
-        Ok(Self { routes, places })
+        Ok(Self { places, ..exported })
     }
 
     /// Adds another robot's routes and places. What is here already is passed over, and a name that means
@@ -236,7 +242,6 @@ impl Collection {
             let new: Vec<Spot> =
                 place.spots.iter().filter(|spot| !own.spots.contains(spot)).cloned().collect();
             own.spots.extend(new);
-            own.dock = own.dock.take().or(place.dock.clone());
         }
         Ok(())
     }
@@ -268,8 +273,7 @@ impl Collection {
         for (name, stood, dock) in &recording.places {
             let Some((along, pose)) = carry(*stood) else { continue };
             let place = self.places.entry(name.clone()).or_default();
-            place.spots.push(Spot { route: route.into(), checksum, along, pose });
-            place.dock = dock.clone().or(place.dock.take());
+            place.spots.push(Spot { route: route.into(), checksum, along, pose, dock: dock.clone() });
         }
     }
 

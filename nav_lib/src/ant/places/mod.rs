@@ -11,10 +11,15 @@ pub use collection::{Collection, EditError, check_name};
 /// Somewhere that has a name.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Place {
-    /// One for each route on which it has been named, the newest last.
+    /// One for each time that it has been named on a route, the newest last.
     pub spots: Vec<Spot>,
-    /// What the robot lines up with there, if anything.
-    pub dock: Option<Dock>,
+}
+
+impl Place {
+    /// Whether the robot lines up with markers there.
+    pub fn is_dock(&self) -> bool {
+        self.spots.iter().any(|spot| spot.dock.is_some())
+    }
 }
 
 /// Where a place is on one route.
@@ -28,6 +33,8 @@ pub struct Spot {
     pub along: f64,
     /// In its frame.
     pub pose: Pose,
+    /// What the robot lines up with there, if anything.
+    pub dock: Option<Dock>,
 }
 
 /// The markers that a docked robot has in front of it, in its own frame.

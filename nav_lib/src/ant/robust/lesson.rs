@@ -13,6 +13,8 @@ const MAX_TICKS: usize = 200_000;
 /// No more ticks than this are kept of each standstill.
 const STANDSTILL: u32 = 30;
 const MAX_NAMES: usize = 1000;
+/// A name that is given again within this many metres corrects the first.
+const CORRECTED_WITHIN: f64 = 3.0;
 
 /// A spot that the teacher has named.
 #[derive(Clone)]
@@ -85,6 +87,9 @@ impl Recorder for Lesson {
     }
 
     fn name_place(&mut self, name: &str, dock: Option<Dock>) -> Result<(), String> {
+        self.names.retain(|earlier| {
+            earlier.name != name || self.around.odometer() - earlier.stood.0 > CORRECTED_WITHIN
+        });
         if self.names.len() == MAX_NAMES {
             return Err(format!("a route has at most {MAX_NAMES} places; save it, and record another"));
         }

@@ -92,12 +92,19 @@ impl Trail {
         Polyline::new(self.path.clone(), false)
     }
 
-    /// Tells it from any other. Its scenery and its way back are left out, and places files store it, so it
-    /// must never change.
+    /// Tells it from any other. Its way back is left out. Places files store this, so it must never change.
     pub fn checksum(&self) -> u32 {
         let mut body = Writer::default();
         super::write_trail(self, &mut body);
-        super::packet::CHECKSUM.checksum(&body.finish())
+        // A straight way out and its way back may differ in nothing but what they show.
+        let columns = self
+            .scenery
+            .iter()
+            .flat_map(|scenery| &scenery.keyframes)
+            .flat_map(|keyframe| &keyframe.thumbnail.columns);
+        let bytes: Vec<u8> =
+            body.finish().into_iter().chain(columns.flat_map(|bits| bits.to_be_bytes())).collect();
+        super::packet::CHECKSUM.checksum(&bytes)
     }
 
     /// The size of its body, without scenery or a way back.

@@ -112,6 +112,7 @@ impl Navigator {
         if let Some(tour) = &mut self.tour {
             let moved = tour.follower.around.watch(senses);
             tour.locate(&moved);
+            tour.take_push(&moved);
         } else {
             let moved = self.around.watch(senses);
             let news = self.around.take_news();
@@ -188,6 +189,7 @@ impl Navigator {
                 checksum: strand.checksum,
                 along: fix.location.along,
                 pose: fix.pose,
+                dock: None,
             },
             is_sure,
             in_sketch: network.in_sketch(fix.location.strand, fix.pose),

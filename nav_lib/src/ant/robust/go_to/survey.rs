@@ -14,6 +14,9 @@ const FRAMES: usize = 10;
 const ENOUGH: usize = 5;
 /// A dock's markers are within this many metres. Farther ones do not show their slant well enough.
 const DOCK_RANGE: f64 = 1.0;
+/// Together they fill at least this many radians of the view, as a marker of 0.15 m does from 0.65 m. Only
+/// perspective shows on which side of it the robot is, and that fades fast.
+const LEAST_SPAN: f64 = 0.225;
 /// They are looked for within this many.
 const SEARCH_RANGE: f64 = 2.5;
 /// The standard deviations of a marker's place and its facing, at a metre.
@@ -24,6 +27,8 @@ pub(super) struct Survey {
     /// When the robot last moved.
     moved_at: f64,
     last_frame: Option<f64>,
+    /// The radians from the left of the near markers in that frame to their right.
+    span: f64,
     /// Of each id, each has only the nearest.
     frames: VecDeque<Vec<DockMarker>>,
 }
@@ -41,6 +46,9 @@ impl Survey {
         if self.last_frame.replace(stamp) == Some(stamp) || senses.time - self.moved_at < SETTLING + lag {
             return;
         }
+        let near = || sightings.iter().filter(|seen| seen.range < DOCK_RANGE);
+        self.span = near().map(|seen| seen.left_bearing).fold(f64::MIN, f64::max)
+            - near().map(|seen| seen.right_bearing).fold(f64::MAX, f64::min);
         let on_walls = senses.facings.iter().filter(|facing| sightings[facing.sighting].range < SEARCH_RANGE);
         let mut markers: Vec<DockMarker> = on_walls
             .map(|facing| {
@@ -78,6 +86,11 @@ impl Survey {
             return Err(format!(
                 "no marker on a wall is in view within {DOCK_RANGE} m; face one, with the bridge's `camera.post_radius` at 0"
             ));
+        }
+        if self.span < LEAST_SPAN {
+            return Err(
+                "the marker looks too small to line up with; drive nearer, or put another beside it".into()
+            );
         }
         Ok(Dock { markers })
     }

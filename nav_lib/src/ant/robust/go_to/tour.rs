@@ -28,6 +28,8 @@ const MAX_PROVING_RUNS: u32 = 2;
 const PATIENCE_TO_FIND: f64 = 2.0;
 /// Setting off for a strand that is a metre to one side is as bad as driving this many more.
 const ASIDE: f64 = 20.0;
+/// Wheels that go farther than this many metres while the robot is held are not just braking.
+const PUSHED: f64 = 0.08;
 
 enum State {
     /// Out of a dock, if the robot stands in one.
@@ -57,6 +59,8 @@ pub(super) struct Tour {
     proving_runs: u32,
     /// The clock when the robot last knew where it was, or was put down.
     knew_at: f64,
+    /// How far its wheels have gone since it was last free to drive.
+    pushed: f64,
 }
 
 impl Tour {
@@ -80,6 +84,7 @@ impl Tour {
             closed: vec![],
             proving_runs: 0,
             knew_at: 0.0,
+            pushed: 0.0,
         }
     }
 
@@ -89,8 +94,19 @@ impl Tour {
         self.ways = self.network.ways_to(self.itinerary.place(), &[]);
         self.state = match std::mem::replace(&mut self.state, State::Drive) {
             state @ (State::SetOff(_) | State::Find(_)) => state,
-            _ => State::SetOff(Manoeuvre::back_out_if(is_docked)),
+            state => State::SetOff(Manoeuvre::back_out_if(is_docked || matches!(state, State::Dock(_)))),
         };
+    }
+
+    /// Takes a move that a person has made. What the robot was about to do on the spot no longer applies, so it
+    /// sets off for the same stop again.
+    pub fn take_push(&mut self, moved: &Moved) {
+        self.pushed += moved.shift.norm() + self.follower.around.radius() * moved.turn.abs();
+        if self.pushed > PUSHED
+            && matches!(self.state, State::SetOff(_) | State::Dock(_) | State::Wait { .. })
+        {
+            self.state = State::SetOff(Manoeuvre::default());
+        }
     }
 
     pub fn states(&self) -> Vec<&'static str> {
@@ -136,6 +152,7 @@ impl Tour {
     }
 
     pub fn step(&mut self, senses: &Senses, survey: &mut Survey) -> Step<Outcome> {
+        self.pushed = 0.0;
         match self.arcs(senses, survey) {
             Continue((state, action)) => {
                 self.state = state;

@@ -13,7 +13,7 @@ use crate::geometry::{Pose, angle_of};
 const REMEMBERED: Uncertainty = Uncertainty { position: 0.12, angle: 0.08, scale: 0.04 };
 /// The odds that it is still there: if it has been watching since, and if it is asked to set off from there.
 const STILL_THERE: f64 = 300.0;
-const NOT_CARRIED: f64 = 5.0;
+const NOT_CARRIED: f64 = 2.0;
 
 impl Locator {
     /// A robot that may be anywhere on `course`, or nowhere. It stands at each of `spots`, which are metres

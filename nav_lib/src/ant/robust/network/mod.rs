@@ -24,7 +24,7 @@ mod way_back;
 
 use std::collections::HashMap;
 
-use crate::ant::places::{Collection, Dock};
+use crate::ant::places::{Collection, Dock, Place};
 use crate::ant::route::Content;
 use crate::ant::{Method, Settings};
 use crate::geometry::{Pose, angle_of};
@@ -45,6 +45,8 @@ pub(super) struct Destination {
     /// Each with the robot's pose there, in that strand's frame. There are none if its routes are gone.
     pub spots: Vec<(Location, Pose)>,
     pub dock: Option<Dock>,
+    /// The docks of its spots, in their order, each with the spot that it was named at.
+    docks: Vec<(Location, Dock)>,
 }
 
 /// Everywhere that a robot has been taught to go. It is worked out afresh from the routes and places.
@@ -133,15 +135,15 @@ fn destinations(collection: &Collection, strands: &[Strand]) -> Vec<Destination>
         .enumerate()
         .map(|(index, strand)| ((strand.route.as_str(), strand.checksum), index))
         .collect();
-    let destination = |(name, place): (&str, &crate::ant::places::Place)| {
-        let spots = place.spots.iter().filter_map(|spot| {
-            let strand = *indices.get(&(spot.route.as_str(), spot.checksum))?;
-            Some((
-                Location { strand, along: spot.along.clamp(0.0, strands[strand].path().length()) },
-                spot.pose,
-            ))
-        });
-        Destination { name: name.into(), spots: spots.collect(), dock: place.dock.clone() }
+    let destination = |(name, place): (&str, &Place)| {
+        let mut destination = Destination { name: name.into(), spots: vec![], dock: None, docks: vec![] };
+        for spot in &place.spots {
+            let Some(&strand) = indices.get(&(spot.route.as_str(), spot.checksum)) else { continue };
+            let location = Location { strand, along: spot.along.clamp(0.0, strands[strand].path().length()) };
+            destination.spots.push((location, spot.pose));
+            destination.docks.extend(spot.dock.clone().map(|dock| (location, dock)));
+        }
+        destination
     };
     collection.places().map(destination).collect()
 }
@@ -156,6 +158,9 @@ impl Destination {
             layout.misfit([(newest, pose), (location, Pose { yaw: as_newest, ..other })])
         };
         self.spots.retain(|spot| misfit(spot).is_none_or(|misfit| misfit < 1.0));
+        let is_kept =
+            |(named_at, _): &&(Location, Dock)| self.spots.iter().any(|(location, _)| location == named_at);
+        self.dock = self.docks.iter().rfind(is_kept).map(|(_, dock)| dock.clone());
         let pairs =
             self.spots.iter().enumerate().flat_map(|(index, later)| {
                 self.spots[..index].iter().map(move |earlier| [later.0, earlier.0])
