@@ -1,4 +1,4 @@
-"""What takes real time: the stop of a hand-driven robot, and the node on 1,000 routes. Only `make bench` runs it."""
+"""The stop of a hand-driven robot, and the node on 1,000 routes, in real time. Only `make bench` runs it."""
 
 import statistics
 import time
@@ -34,10 +34,14 @@ def test_a_hand_driven_robot_stops_when_the_link_goes(graph):
                 phone.close_tab()
             workshop.open()
             phone.hold_stick(-1, 0)
-            graph.until(lambda: sum((a - b) ** 2 for a, b in zip(workshop.here(), home, strict=True)) < 0.01, "home")
+            graph.until(
+                lambda: sum((a - b) ** 2 for a, b in zip(workshop.here(), home, strict=True)) < 0.01, "home"
+            )
             phone.touch("End")
             workshop.until_standing()
-        print(f"\n{name}: it stands after {statistics.median(delays):.2f} s, and {max(delays):.2f} s at worst")
+        print(
+            f"\n{name}: it stands after {statistics.median(delays):.2f} s, and {max(delays):.2f} s at worst"
+        )
 
 
 @pytest.mark.parametrize("folder", ["one", "many"])

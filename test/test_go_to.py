@@ -96,7 +96,11 @@ def test_with_a_fleet_key_only_a_freshly_signed_route_moves_it(graph):
     diagnostics = graph.collect(DiagnosticArray, "/diagnostics")
 
     def start(role, namespace=None):
-        parameters = {"role": role, "fleet_key_file": graph.folder / "key", "route_folder": graph.folder / "scout"}
+        parameters = {
+            "role": role,
+            "fleet_key_file": graph.folder / "key",
+            "route_folder": graph.folder / "scout",
+        }
         return graph.start("forager", parameters, {"routes": "/routes"}, namespace)
 
     def end(node):
@@ -134,11 +138,22 @@ def test_the_sros2_policy_lets_an_operator_give_every_order_and_nothing_else(gra
     operator = ElementTree.parse(ROOT / "config/sros2/policy.xml").find(".//enclave[@path='/operator']")
 
     def allowed(kind, verb):
-        return {"/" + name.text.lstrip("/") for name in operator.findall(f".//{kind}s[@{verb}='ALLOW']/{kind}")}
+        return {
+            "/" + name.text.lstrip("/") for name in operator.findall(f".//{kind}s[@{verb}='ALLOW']/{kind}")
+        }
 
     def offered():
         services = {name for name, _ in graph.node.get_service_names_and_types() if name.count("/") == 1}
         return services | {name for name, _ in get_action_names_and_types(graph.node)}
 
-    graph.until(lambda: offered() == allowed("service", "request") | allowed("action", "call"), "the same orders", patience=30)
-    assert allowed("topic", "publish") == {"/cmd_vel_teleop", "/emergency_stop", "/parameter_events", "/rosout"}
+    graph.until(
+        lambda: offered() == allowed("service", "request") | allowed("action", "call"),
+        "the same orders",
+        patience=30,
+    )
+    assert allowed("topic", "publish") == {
+        "/cmd_vel_teleop",
+        "/emergency_stop",
+        "/parameter_events",
+        "/rosout",
+    }

@@ -74,7 +74,11 @@ def test_a_phone_teaches_names_sends_and_stops(graph):
 
     report = DiagnosticStatus(level=DiagnosticStatus.WARN, name="battery", message=MARKUP)
     reports = graph.publisher(DiagnosticArray, "/diagnostics")
-    graph.until(lambda: MARKUP in phone.text("#problems"), "a driver's report", lambda: reports.publish(DiagnosticArray(status=[report])))
+    graph.until(
+        lambda: MARKUP in phone.text("#problems"),
+        "a driver's report",
+        lambda: reports.publish(DiagnosticArray(status=[report])),
+    )
     assert phone.evaluate("document.images.length") == 0
     assert phone.evaluate("document.documentElement.scrollWidth") == 390
     assert phone.errors == []
@@ -110,7 +114,9 @@ class Server:
         return connection.getresponse()
 
     def socket(self, query=None, **options):
-        return connect(f"ws://{self.link.netloc}/socket?{self.link.query if query is None else query}", **options)
+        return connect(
+            f"ws://{self.link.netloc}/socket?{self.link.query if query is None else query}", **options
+        )
 
 
 def closing(page):
@@ -140,7 +146,12 @@ def test_only_the_secret_opens_it_and_only_from_its_own_site(graph):
         assert server.get(f"/?{query}").status == 401
         with pytest.raises(websocket.WebSocketBadStatusException, match="401"):
             server.socket(query)
-    for origin in ["http://elsewhere.invalid", "null", "http://127.0.0.1:1", f"http://{server.link.netloc}.invalid"]:
+    for origin in [
+        "http://elsewhere.invalid",
+        "null",
+        "http://127.0.0.1:1",
+        f"http://{server.link.netloc}.invalid",
+    ]:
         assert server.get(right, Origin=origin).status == 403
         with pytest.raises(websocket.WebSocketBadStatusException, match="403"):
             server.socket(origin=origin)
@@ -151,7 +162,9 @@ def test_only_the_secret_opens_it_and_only_from_its_own_site(graph):
     assert "Set-Cookie" not in page.headers
     file = graph.folder / "ros/rufa/page/secret"
     assert file.read_text().strip() == secret and stat.S_IMODE(file.stat().st_mode) == 0o600
-    assert secret not in str(graph.until(lambda: log, "the log")) + graph.get_parameter("/page", "secret_file")
+    assert secret not in str(graph.until(lambda: log, "the log")) + graph.get_parameter(
+        "/page", "secret_file"
+    )
 
 
 def test_what_is_too_long_too_many_or_too_old_is_refused(graph):

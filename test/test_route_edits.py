@@ -29,7 +29,10 @@ def folder(tmp_path):
 def crash(tmp_path_factory):
     """The environment in which a process is killed at a step of its writing."""
     library = tmp_path_factory.mktemp("crash") / "crash.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-Wall", "-Werror", "-o", library, ROOT / "test/support/crash.c"], check=True)
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", "-Wall", "-Werror", "-o", library, ROOT / "test/support/crash.c"],
+        check=True,
+    )
     return lambda step: {"LD_PRELOAD": str(library), "KILL_AT": str(step)}
 
 
@@ -46,7 +49,12 @@ def distance(folder, start, end):
 def test_stored_places_and_bundles_open_whole(folder, tmp_path):
     assert (folder / "places.yaml").read_bytes() == (ROOT / "test/formats" / "places-v1.yaml").read_bytes()
     places = rufa_json("place", "list", "--folder", folder)["places"]
-    assert {place["name"]: place["dock"] for place in places} == {"charger": True, "lathe": False, "store": False, "склад 2": False}
+    assert {place["name"]: place["dock"] for place in places} == {
+        "charger": True,
+        "lathe": False,
+        "store": False,
+        "склад 2": False,
+    }
     assert [route["network"] for route in rufa_json("route", "list", "--folder", folder)["routes"]] == [1, 1]
     rufa("route", "bundle", "--output", tmp_path / "again.yaml", "--folder", folder)
     assert (tmp_path / "again.yaml").read_bytes() == BUNDLE.read_bytes()
@@ -113,7 +121,10 @@ def test_what_a_person_has_changed_is_named_and_never_written_over(folder, tmp_p
     shutil.copy(folder / "west.route", folder / "east.route")
     assert "has been replaced" in rufa("place", "list", "--folder", folder).stderr
     assert "has changed since" in rufa("route", "undo", "--folder", folder, status=2).stderr
-    assert "has been replaced" in rufa("route", "bundle", "--output", tmp_path / "all.yaml", "--folder", folder).stdout
+    assert (
+        "has been replaced"
+        in rufa("route", "bundle", "--output", tmp_path / "all.yaml", "--folder", folder).stdout
+    )
     assert "2 places" in rufa("route", "import", tmp_path / "all.yaml", "--folder", tmp_path / "new").stdout
     shutil.move(folder / "east.route", tmp_path)
     rufa("route", "undo", "--folder", folder)
@@ -138,17 +149,31 @@ def test_killed_at_any_step_an_edit_is_whole_or_not_there(folder, tmp_path, cras
 
 
 def record_a_metre(graph, namespace, place, way_back_of=None):
-    senses, statuses = graph.publisher(Senses, f"{namespace}/ardans_topic"), graph.collect(Status, f"{namespace}/status")
+    senses, statuses = (
+        graph.publisher(Senses, f"{namespace}/ardans_topic"),
+        graph.collect(Status, f"{namespace}/status"),
+    )
     if way_back_of:
         assert graph.call(NamedRoute, f"{namespace}/record_return", name=way_back_of).success
     else:
         assert graph.call(Trigger, f"{namespace}/record_route").success
     for tick in range(1, 11):
-        message = Senses(sightings_freshness=Freshness(state=Freshness.FRESH), odometry_freshness=Freshness(state=Freshness.FRESH))
-        for stamp in (message.header.stamp, message.sightings_freshness.stamp, message.odometry_freshness.stamp):
+        message = Senses(
+            sightings_freshness=Freshness(state=Freshness.FRESH),
+            odometry_freshness=Freshness(state=Freshness.FRESH),
+        )
+        for stamp in (
+            message.header.stamp,
+            message.sightings_freshness.stamp,
+            message.odometry_freshness.stamp,
+        ):
             set_stamp(stamp, tick)
         message.x = 0.1 * tick
-        graph.until(lambda at=tick: statuses and seconds(statuses[-1].header.stamp) == at, "a tick", lambda own=message: senses.publish(own))
+        graph.until(
+            lambda at=tick: statuses and seconds(statuses[-1].header.stamp) == at,
+            "a tick",
+            lambda own=message: senses.publish(own),
+        )
     assert graph.call(NamedRoute, f"{namespace}/name_place", name=place).success
 
 

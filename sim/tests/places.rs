@@ -15,6 +15,10 @@ fn by_markers() -> Conditions {
     Conditions { compass: false, scenery_bytes: 0.0, ..Conditions::default() }
 }
 
+fn by_scenery() -> Conditions {
+    Conditions { compass: false, marker_spacing: 0.0, ..Conditions::default() }
+}
+
 fn taught(seed: u64) -> NetworkTrial {
     NetworkTrial::teach(by_markers(), seed, Naming::Once).unwrap()
 }
@@ -83,8 +87,7 @@ fn a_way_that_stays_shut_is_gone_round() {
 
 #[test]
 fn routes_by_scenery_alone_join_and_are_driven() {
-    let bare = Conditions { compass: false, marker_spacing: 0.0, ..Conditions::default() };
-    let trial = NetworkTrial::teach_routes(bare, 6, Naming::Always, 2).unwrap();
+    let trial = NetworkTrial::teach_routes(by_scenery(), 6, Naming::Always, 2).unwrap();
     assert!(trial.wrong_joins().is_empty());
     assert!(
         trial
@@ -94,6 +97,13 @@ fn routes_by_scenery_alone_join_and_are_driven() {
     );
     let trips = trial.round(Start::AtPlace, 1, 0).unwrap();
     assert!(trips[0].is_clean(), "{trips:?}");
+}
+
+#[test]
+fn by_scenery_a_place_at_a_routes_very_start_can_be_reached() {
+    let trial = NetworkTrial::teach_routes(by_scenery(), 11, Naming::Always, 4).unwrap();
+    let names: Vec<&str> = trial.network.place_names().collect();
+    assert!(names.iter().all(|name| trial.network.distance("0", name).is_some()));
 }
 
 #[test]

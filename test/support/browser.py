@@ -22,9 +22,20 @@ def page_link(graph, child):
 class Phone:
     def __init__(self, graph):
         self.graph, self.numbers, self.errors, self.requests = graph, itertools.count(), [], []
-        flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--no-proxy-server"]
-        browser = graph.run("chromium", *flags, "--remote-debugging-port=0", f"--user-data-dir={graph.folder / 'chromium'}")
-        self.tools = "http://" + graph.until(lambda: re.search(r"listening on ws://(\S+?)/", browser.log), "Chromium")[1]
+        flags = [
+            "--headless",
+            "--no-sandbox",
+            "--disable-gpu",
+            "--disable-background-networking",
+            "--no-proxy-server",
+        ]
+        browser = graph.run(
+            "chromium", *flags, "--remote-debugging-port=0", f"--user-data-dir={graph.folder / 'chromium'}"
+        )
+        self.tools = (
+            "http://"
+            + graph.until(lambda: re.search(r"listening on ws://(\S+?)/", browser.log), "Chromium")[1]
+        )
 
     def _ask_browser(self, path):
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -47,7 +58,9 @@ class Phone:
         self.socket.send(json.dumps({"id": number, "method": method, "params": parameters}))
         while (message := json.loads(self.socket.recv())).get("id") != number:
             event, details = message.get("method"), message.get("params")
-            if event == "Runtime.exceptionThrown" or (event == "Log.entryAdded" and details["entry"]["level"] == "error"):
+            if event == "Runtime.exceptionThrown" or (
+                event == "Log.entryAdded" and details["entry"]["level"] == "error"
+            ):
                 self.errors.append(details)
             if event == "Network.requestWillBeSent":
                 self.requests.append(details["request"]["url"])

@@ -53,7 +53,9 @@ class Workshop:
         """Gives the simulated time from which it has stood, moving under 2 mm and 0.2° in a tick."""
 
         def is_still(before, after):
-            return math.dist(position(before), position(after)) < 0.002 and abs(yaw(before) - yaw(after)) < 0.004
+            return (
+                math.dist(position(before), position(after)) < 0.002 and abs(yaw(before) - yaw(after)) < 0.004
+            )
 
         start = len(self.poses)
 
@@ -62,5 +64,7 @@ class Workshop:
             return len(recent) == 6 and all(map(is_still, recent, recent[1:]))
 
         self.graph.until(stood, "the robot to stand")
-        moving = [tick for tick in range(1, len(self.poses)) if not is_still(*self.poses[tick - 1 : tick + 1])]
+        moving = [
+            tick for tick in range(1, len(self.poses)) if not is_still(*self.poses[tick - 1 : tick + 1])
+        ]
         return seconds(self.poses[moving[-1]].header.stamp)

@@ -17,30 +17,35 @@ use tokio_tungstenite::tungstenite::protocol::{CloseFrame, Role, WebSocketConfig
 use super::protocol::{Order, Request, Shared};
 
 const MAX_MESSAGE_BYTES: usize = 1024;
-/// The most messages, and the most orders, in a second; and at once.
-const MESSAGE_RATE: (f64, f64) = (60.0, 200.0);
-const ORDER_RATE: (f64, f64) = (4.0, 10.0);
+const MESSAGE_RATE: Rate = Rate { per_second: 60.0, at_once: 200.0 };
+const ORDER_RATE: Rate = Rate { per_second: 4.0, at_once: 10.0 };
 /// The stick, and a button, are not obeyed if their beat is older than this.
 const STICK_AGE: Duration = Duration::from_millis(600);
 const ORDER_AGE: Duration = Duration::from_secs(3);
 /// A page that says nothing for this long, or takes nothing, has gone.
 const SILENCE: Duration = Duration::from_secs(10);
 
+#[derive(Clone, Copy)]
+struct Rate {
+    per_second: f64,
+    at_once: f64,
+}
+
 /// A token bucket.
 struct Allowance {
-    rate: (f64, f64),
+    rate: Rate,
     left: f64,
     counted_at: Instant,
 }
 
 impl Allowance {
-    fn new(rate: (f64, f64)) -> Self {
-        Self { rate, left: rate.1, counted_at: Instant::now() }
+    fn new(rate: Rate) -> Self {
+        Self { rate, left: rate.at_once, counted_at: Instant::now() }
     }
 
     fn take_one(&mut self) -> bool {
         let since = std::mem::replace(&mut self.counted_at, Instant::now()).elapsed().as_secs_f64();
-        self.left = (self.left + since * self.rate.0).min(self.rate.1) - 1.0;
+        self.left = (self.left + since * self.rate.per_second).min(self.rate.at_once) - 1.0;
         self.left >= 0.0
     }
 }

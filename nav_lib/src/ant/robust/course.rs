@@ -1,8 +1,8 @@
 //! A route as it is driven in one direction.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::id_shares::IdShares;
 use crate::Sighting;
 use crate::ant::Settings;
 use crate::ant::route::{Frame, Keyframe, Mark, Scenery, Trail};
@@ -117,8 +117,7 @@ pub(super) struct Course {
     pub seams: Vec<Seam>,
     reversed: bool,
     settings: Settings,
-    /// How many of the landmarks have each id.
-    counts: HashMap<u32, u32>,
+    ids: Arc<IdShares>,
 }
 
 impl Course {
@@ -148,8 +147,7 @@ impl Course {
         settings: &Settings,
     ) -> Self {
         landmarks.sort_by(|a, b| a.along.total_cmp(&b.along));
-        let mut counts = HashMap::new();
-        landmarks.iter().for_each(|landmark| *counts.entry(landmark.id).or_default() += 1);
+        let ids = Arc::new(IdShares::of(landmarks.iter().map(|landmark| landmark.id)));
 
         let mut course = Self {
             goal: Landmark::supposed(NO_MARKER, &path, path.length()),
@@ -171,7 +169,7 @@ impl Course {
             seams: vec![],
             reversed: false,
             settings: *settings,
-            counts,
+            ids,
         };
         let plain =
             course.landmarks.iter().filter(|landmark| landmark.is_stored() && landmark.id > Sighting::FOOD);
@@ -188,6 +186,15 @@ impl Course {
     /// The same, for a robot that may be driven either way along it, or off it to another route.
     pub fn two_way(self) -> Self {
         Self { is_two_way: true, checkpoints: vec![], extent: NETWORK_EXTENT, ..self }
+    }
+
+    /// The same, in a building whose markers have these ids.
+    pub fn with_ids(self, ids: Arc<IdShares>) -> Self {
+        Self { ids, ..self }
+    }
+
+    pub fn with_ids_of(self, other: &Self) -> Self {
+        self.with_ids(other.ids.clone())
     }
 
     pub fn with_seams(self, seams: Vec<Seam>) -> Self {
@@ -228,7 +235,7 @@ impl Course {
 
     /// The share of markers hereabouts that have this id.
     pub fn frequency(&self, id: u32) -> f64 {
-        f64::from(self.counts.get(&id).copied().unwrap_or(1)) / (self.landmarks.len() as f64 + 10.0)
+        self.ids.share(id)
     }
 
     /// The stored landmarks that a look round would surely find, from `eye`, which is beside `along`.

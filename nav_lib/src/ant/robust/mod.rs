@@ -8,13 +8,14 @@
 //! | `surroundings/` | What the robot knows of the few metres around it |
 //! | `passage.rs`, `detour.rs` | The way round what stands on the path |
 //! | `record/` | From a drive to a route: its path, its markers and its scenery |
-//! | `course.rs`, `locator/` | The route as it is driven, and where the robot is on it |
+//! | `course.rs`, `id_shares.rs`, `locator/` | The route as it is driven, and where the robot is on it |
 //! | `network/`, `go_to/` | Saved routes joined into one network, and trips over it to named places |
 
 mod choose;
 mod course;
 mod detour;
 mod go_to;
+mod id_shares;
 mod leg;
 mod lesson;
 mod locator;

@@ -130,6 +130,11 @@ impl Pilot {
         }
     }
 
+    /// Whether it has found no way to its target, or is stuck.
+    pub fn is_blocked(&self) -> bool {
+        matches!(self.state, State::Detour { way: Way { is_shut: true, .. }, .. } | State::Sidestep { .. })
+    }
+
     /// How much longer the present way is than the straight line.
     pub fn extra_distance(&self) -> f64 {
         match &self.state {

@@ -12,7 +12,8 @@ use crate::geometry::{Point, Pose, angle_of, wrap_angle};
 use crate::{Action, Senses};
 
 /// The robot is docked within these metres and radians. That leaves half of 2 cm and 2° for what it cannot measure.
-const TOLERANCE: (f64, f64) = (0.01, 0.015);
+const POSITION_TOLERANCE: f64 = 0.01;
+const ANGLE_TOLERANCE: f64 = 0.015;
 /// A last approach begins this many metres out, and within this angle of the axis.
 pub(super) const APPROACH: f64 = 0.3;
 const CONE: f64 = 0.1;
@@ -21,8 +22,10 @@ const MAX_TRIES: u32 = 14;
 /// A robot that does not see the dock turns by this many radians more to each side in turn.
 const GLANCE: f64 = 0.45;
 /// The most that is asked for, in m/s and rad/s; and the least, which finishes a move.
-const FASTEST: (f64, f64) = (0.1, 0.7);
-const SLOWEST: (f64, f64) = (0.012, 0.04);
+const TOP_SPEED: f64 = 0.1;
+const TOP_TURN_RATE: f64 = 0.7;
+const LEAST_SPEED: f64 = 0.012;
+const LEAST_TURN_RATE: f64 = 0.04;
 /// No move takes more seconds, unless the robot is held. Nor does a measurement.
 const TIMEOUT: f64 = 15.0;
 
@@ -77,7 +80,7 @@ impl Manoeuvre {
                 let left = wrap_angle(angle - turned);
                 (
                     left.abs() < 0.008 || (left * angle < 0.0 && left.abs() < 0.3),
-                    Action::velocity(0.0, paced(left, SLOWEST.1, FASTEST.1)),
+                    Action::velocity(0.0, paced(left, LEAST_TURN_RATE, TOP_TURN_RATE)),
                 )
             }
             Move::Drive(metres) => {
@@ -86,7 +89,7 @@ impl Manoeuvre {
                     metres > 0.0 && senses.bumper.fresh().is_some_and(|bumper| bumper.pressed());
                 (
                     left * metres.signum() < 0.002 || is_touching,
-                    Action::velocity(paced(left, SLOWEST.0, FASTEST.0), -1.5 * turned),
+                    Action::velocity(paced(left, LEAST_SPEED, TOP_SPEED), -1.5 * turned),
                 )
             }
         };
@@ -135,7 +138,9 @@ impl Docking {
         let pose = survey.pose_at(&self.dock);
         self.miss = pose.or(self.miss);
         self.manoeuvre = match pose {
-            Some(pose) if pose.position().coords.norm() < TOLERANCE.0 && pose.yaw.abs() < TOLERANCE.1 => {
+            Some(pose)
+                if pose.position().coords.norm() < POSITION_TOLERANCE && pose.yaw.abs() < ANGLE_TOLERANCE =>
+            {
                 return Done(Ok(()));
             }
             _ if self.tries == MAX_TRIES => return Done(Err(self.complaint())),
@@ -143,7 +148,9 @@ impl Docking {
             None => {
                 self.glances += 1;
                 Manoeuvre::of([Move::Turn(wrap_angle(
-                    GLANCE * f64::from(self.glances) * if self.glances % 2 == 0 { -1.0 } else { 1.0 },
+                    GLANCE
+                        * f64::from(self.glances)
+                        * if self.glances.is_multiple_of(2) { -1.0 } else { 1.0 },
                 ))])
             }
         };
@@ -166,8 +173,8 @@ impl Docking {
 fn correction(pose: Pose) -> Manoeuvre {
     let (distance, off_axis) = (pose.position().coords.norm(), angle_of(-pose.position().coords).abs());
     match () {
-        () if distance < 0.8 * TOLERANCE.0 => Manoeuvre::of([Move::Turn(-pose.yaw)]),
-        () if pose.y.abs() < 0.7 * TOLERANCE.0 && distance < APPROACH / 2.0 => {
+        () if distance < 0.8 * POSITION_TOLERANCE => Manoeuvre::of([Move::Turn(-pose.yaw)]),
+        () if pose.y.abs() < 0.7 * POSITION_TOLERANCE && distance < APPROACH / 2.0 => {
             Manoeuvre::of([Move::Turn(-pose.yaw), Move::Drive(-pose.x)])
         }
         () if off_axis < CONE && distance < 1.5 * APPROACH => Manoeuvre::between(pose, Point::origin()),

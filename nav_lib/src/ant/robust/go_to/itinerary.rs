@@ -7,7 +7,8 @@ const MAX_STOPS: usize = 100;
 /// A day, in seconds.
 const LONGEST_WAIT: f64 = 86_400.0;
 /// Until it has driven, a robot is taken to make this many m/s at most, with the weight of so many seconds.
-const USUAL_PACE: (f64, f64) = (0.21, 30.0);
+const USUAL_PACE: f64 = 0.21;
+const USUAL_PACE_WEIGHT: f64 = 30.0;
 
 /// How far a goal has got.
 #[derive(Debug, Clone, PartialEq)]
@@ -38,7 +39,8 @@ pub(super) struct Itinerary {
     stops: Vec<Entry>,
     done: usize,
     /// The metres driven along the way, and the seconds that they took.
-    driven: (f64, f64),
+    metres: f64,
+    seconds: f64,
 }
 
 impl Itinerary {
@@ -65,7 +67,7 @@ impl Itinerary {
             let distance = entries.last().and_then(|last| network.distance_between(last.place, place));
             entries.push(Entry { place, wait: *wait, distance: distance.unwrap_or_default() });
         }
-        Ok(Self { stops: entries, done: 0, driven: (0.0, 0.0) })
+        Ok(Self { stops: entries, done: 0, metres: 0.0, seconds: 0.0 })
     }
 
     /// The index of the next stop's place.
@@ -85,7 +87,8 @@ impl Itinerary {
     }
 
     pub fn count(&mut self, metres: f64, seconds: f64) {
-        self.driven = (self.driven.0 + metres, self.driven.1 + seconds);
+        self.metres += metres;
+        self.seconds += seconds;
     }
 
     /// For a robot that is `to_go` from its next stop, or has `wait_left` there.
@@ -100,13 +103,14 @@ impl Itinerary {
         let distance_left =
             to_go.map(|metres| metres.max(0.0) + later.iter().map(|stop| stop.distance).sum::<f64>());
         let waits = wait_left.unwrap_or(self.wait()) + later.iter().map(|stop| stop.wait).sum::<f64>();
-        let pace = (self.driven.0 + USUAL_PACE.0.min(speed) * USUAL_PACE.1) / (self.driven.1 + USUAL_PACE.1);
+        let pace =
+            (self.metres + USUAL_PACE.min(speed) * USUAL_PACE_WEIGHT) / (self.seconds + USUAL_PACE_WEIGHT);
         Progress {
             place: network.places[self.place()].name.clone(),
             stops_done: self.done,
             distance_left,
             time_left: distance_left.map(|metres| metres / pace + waits),
-            share_done: distance_left.map(|metres| self.driven.0 / (self.driven.0 + metres).max(1e-9)),
+            share_done: distance_left.map(|metres| self.metres / (self.metres + metres).max(1e-9)),
         }
     }
 }

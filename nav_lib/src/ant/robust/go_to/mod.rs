@@ -2,13 +2,14 @@
 //!
 //! | File | Holds |
 //! |---|---|
-//! | `tour.rs` | The automaton of one goal |
-//! | `itinerary.rs`, `trip.rs` | Its stops, and the drive to one of them |
+//! | `tour/` | The automaton of one goal |
+//! | `itinerary.rs`, `trip.rs`, `stall.rs` | Its stops, the drive to one of them, and whether that is held up |
 //! | `whereabouts.rs` | Where the robot is, of all the network |
 //! | `survey.rs`, `docking.rs` | The last centimetres |
 
 mod docking;
 mod itinerary;
+mod stall;
 mod survey;
 mod tour;
 mod trip;

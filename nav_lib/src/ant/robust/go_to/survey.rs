@@ -7,7 +7,8 @@ use crate::ant::places::{Dock, DockMarker};
 use crate::geometry::{Correspondence, Point, Pose, rigid_fit, wrap_angle};
 
 /// The robot stands below these speeds, in m/s and rad/s; and frames are sharp so many seconds later.
-const STANDING: (f64, f64) = (0.008, 0.03);
+const STANDING_SPEED: f64 = 0.008;
+const STANDING_TURN_RATE: f64 = 0.03;
 const SETTLING: f64 = 0.3;
 /// So many frames are kept, and so many are needed.
 const FRAMES: usize = 10;
@@ -20,7 +21,8 @@ const LEAST_SPAN: f64 = 0.225;
 /// They are looked for within this many.
 const SEARCH_RANGE: f64 = 2.5;
 /// The standard deviations of a marker's place and its facing, at a metre.
-const SIGMAS: (f64, f64) = (0.003, 0.01);
+const POSITION_SIGMA: f64 = 0.003;
+const FACING_SIGMA: f64 = 0.01;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Survey {
@@ -37,8 +39,8 @@ impl Survey {
     /// `lag` is how many seconds old frames are.
     pub fn watch(&mut self, senses: &Senses, lag: f64) {
         let velocity = senses.odometry.fresh().map(|odometry| odometry.velocity);
-        let is_standing =
-            velocity.is_some_and(|now| now.speed.abs() < STANDING.0 && now.turn_rate.abs() < STANDING.1);
+        let is_standing = velocity
+            .is_some_and(|now| now.speed.abs() < STANDING_SPEED && now.turn_rate.abs() < STANDING_TURN_RATE);
         if !is_standing || senses.time < self.moved_at {
             self.restart(senses.time);
         }
@@ -103,8 +105,13 @@ impl Survey {
             let turn = stored
                 .facing
                 .zip(seen.facing)
-                .map(|(stored, seen)| (stored - seen, (SIGMAS.1 * range * range).powi(2)));
-            Some(Correspondence { from: seen.at, to: stored.at, variance: (SIGMAS.0 * range).powi(2), turn })
+                .map(|(stored, seen)| (stored - seen, (FACING_SIGMA * range * range).powi(2)));
+            Some(Correspondence {
+                from: seen.at,
+                to: stored.at,
+                variance: (POSITION_SIGMA * range).powi(2),
+                turn,
+            })
         };
         let pairs: Vec<Correspondence> = self.markers().filter_map(pair).collect();
         let fixes_a_frame = pairs.len() >= 2 || pairs.iter().any(|pair| pair.turn.is_some());

@@ -27,11 +27,7 @@ pub(super) enum Sequel {
 pub(super) struct Trip {
     pub leg: Leg,
     pub sequel: Sequel,
-    /// Whether it has been found that no way leads round what has stopped the robot.
-    pub has_no_other_way: bool,
     stitched: Stitched,
-    /// The farthest that the robot has been, and the clock then.
-    headway: (f64, f64),
 }
 
 /// A locator with its course, and where the strand that it has the robot on lies in that course's frame.
@@ -95,12 +91,12 @@ impl Trip {
     }
 
     fn new(stitched: Stitched, sequel: Sequel, belief: &Belief, follower: &mut Follower) -> Self {
-        let course = stitched.course(&follower.around.settings);
+        let course = stitched.course(&follower.around.settings).with_ids_of(&belief.course);
         follower.locator = belief.locator.on_course(&belief.course, &course);
         follower.pilot.forget_detour();
         // Only at the place itself does the robot need proof.
         let leg = Leg::new(course, 0.0, matches!(sequel, Sequel::Arrival(_)), &follower.around);
-        Self { leg, sequel, has_no_other_way: false, stitched, headway: (0.0, follower.around.clock) }
+        Self { leg, sequel, stitched }
     }
 
     pub fn having_looked(self, follower: &Follower) -> Self {
@@ -121,17 +117,9 @@ impl Trip {
         Belief { locator, course: self.leg.course.clone(), frame, fix: self.fix(follower, network) }
     }
 
-    /// For how many seconds the robot has got no farther.
-    pub fn stalled_for(&mut self, Follower { around, locator, .. }: &Follower) -> f64 {
-        if !(-1.5..0.5).contains(&(locator.along() - self.headway.0)) {
-            (self.headway, self.has_no_other_way) = ((locator.along(), around.clock), false);
-        }
-        around.clock - self.headway.1
-    }
-
-    /// Where the way is shut, if it is shut just ahead of the farthest that the robot has been.
+    /// Where the way is shut, if it is shut just ahead.
     pub fn closure(&self, locator: &Locator) -> Location {
-        let along = locator.along().max(self.headway.0) + CLOSURE_AHEAD;
+        let along = locator.along() + CLOSURE_AHEAD;
         self.stitched.piece_at(along).location(along)
     }
 

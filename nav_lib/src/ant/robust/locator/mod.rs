@@ -63,6 +63,8 @@ pub(super) struct Locator {
     recognised: bool,
     /// How many landmarks it must find for that.
     matches_needed: u32,
+    /// Whether others look for the robot on other routes, and would tell of a place that looks alike.
+    has_rivals: bool,
     /// The odometer when the compass was last weighed.
     compass_at: f64,
     lookout: Lookout,
@@ -111,6 +113,7 @@ impl Locator {
             last_place: None,
             recognised: false,
             matches_needed: MATCHES_NEEDED,
+            has_rivals: false,
             compass_at: around.odometer(),
             lookout: Lookout::default(),
         };
@@ -128,6 +131,7 @@ impl Locator {
             last_place: Some(0.0),
             recognised: true,
             matches_needed: MATCHES_NEEDED,
+            has_rivals: false,
             compass_at: 0.0,
             lookout: Lookout::default(),
         }
@@ -170,6 +174,7 @@ impl Locator {
             // A route with few landmarks cannot be asked for many.
             let needed = if self.best().relocalised { usize::MAX } else { course.checkpoints.len() / 2 };
             let by_markers = self.best().matches as usize >= needed.min(self.matches_needed as usize);
+            let by_markers = by_markers || self.is_proven_by_rare_ids();
             self.recognised |= match &course.scenery {
                 None => by_markers,
                 Some(scenery) => {

@@ -14,6 +14,8 @@ const REMEMBERED: Uncertainty = Uncertainty { position: 0.12, angle: 0.08, scale
 /// The odds that it is still there: if it has been watching since, and if it is asked to set off from there.
 const STILL_THERE: f64 = 300.0;
 const NOT_CARRIED: f64 = 2.0;
+/// Two markers of a full dictionary give these odds, and two of one page of it do not.
+const PROOF: f64 = 600.0;
 
 impl Locator {
     /// A robot that may be anywhere on `course`, or nowhere. It stands at each of `spots`, which are metres
@@ -40,6 +42,7 @@ impl Locator {
             last_place: None,
             recognised: false,
             matches_needed: MATCHES_NEEDED,
+            has_rivals: true,
             compass_at,
             lookout,
         };
@@ -77,6 +80,11 @@ impl Locator {
     /// How much likelier the robot is where the best hypothesis has it than where none has.
     pub fn odds(&self) -> f64 {
         self.agreeing().map(|other| other.weight).sum::<f64>() / self.elsewhere.max(1e-12)
+    }
+
+    /// A short trip may pass only two markers. They will do if their ids are rare.
+    pub(super) fn is_proven_by_rare_ids(&self) -> bool {
+        self.has_rivals && self.best().matches >= 2 && self.odds() > PROOF
     }
 
     /// Whether it has recognised twice as much as it must, so that no other route need be thought of.

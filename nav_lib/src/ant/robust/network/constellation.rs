@@ -29,7 +29,8 @@ const SAME_NAME: f64 = 14.0;
 /// That of a marker that the other teacher would have seen, and did not.
 const UNSEEN: f64 = -1.0;
 /// That of two compasses that differ by more than this many radians.
-const COMPASSES_DIFFER: (f64, f64) = (-3.0, 1.2);
+const COMPASSES_DIFFER: f64 = -3.0;
+const COMPASS_TOLERANCE: f64 = 1.2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Label {
@@ -51,14 +52,15 @@ pub(super) struct Feature {
 /// A strand's index, and that of one of its features.
 pub(super) type FeatureIndex = (usize, usize);
 
+/// A strand's index, and those of two of its features.
+type Seed = (usize, [usize; 2]);
+
 pub(super) struct Constellations<'a> {
     strands: &'a [Strand],
     /// Each strand's, in order along it.
     features: Vec<Vec<Feature>>,
-    /// For each id, the logarithm of how rare it is.
-    rarities: HashMap<u32, f64>,
-    /// The seeds of the strands that have been filed: a strand, and two of its features.
-    seeds: HashMap<([Label; 2], u32), Vec<(usize, [usize; 2])>>,
+    /// Those of the strands that have been filed, by their labels and their length's bin.
+    seeds: HashMap<([Label; 2], u32), Vec<Seed>>,
     /// Whether a marker that has been replaced is passed over, and does not refute a match.
     pub forgives_changes: bool,
 }
@@ -86,14 +88,7 @@ impl<'a> Constellations<'a> {
         }
         features.iter_mut().for_each(|own| own.sort_by(|a, b| a.along.total_cmp(&b.along)));
 
-        let mut rarities = HashMap::new();
-        let ids = features.iter().flatten().filter_map(Feature::id);
-        let all = ids.map(|id| *rarities.entry(id).or_default() += 1.0).count() as f64;
-        // No id is taken to be rarer than one of a small dictionary. A match itself counts its id twice.
-        rarities
-            .values_mut()
-            .for_each(|count: &mut f64| *count = ((all + 10.0) / (*count - 0.5)).min(50.0).ln());
-        Self { strands, features, rarities, seeds: HashMap::new(), forgives_changes: false }
+        Self { strands, features, seeds: HashMap::new(), forgives_changes: false }
     }
 
     pub fn features(&self, strand: usize) -> &[Feature] {
@@ -281,8 +276,8 @@ impl<'a> Constellations<'a> {
         let [own, theirs] = [0, 1].map(|side| self.strands[overlap.strands[side]].course.north(alongs[side]));
         let difference =
             own.zip(theirs).map(|(own, theirs)| theirs.0 + frame_at(&overlap.ties, alongs[0]).yaw - own.0);
-        if difference.is_some_and(|angle| wrap_angle(angle).abs() > COMPASSES_DIFFER.1) {
-            COMPASSES_DIFFER.0
+        if difference.is_some_and(|angle| wrap_angle(angle).abs() > COMPASS_TOLERANCE) {
+            COMPASSES_DIFFER
         } else {
             0.0
         }
@@ -290,7 +285,7 @@ impl<'a> Constellations<'a> {
 
     fn worth(&self, feature: &Feature) -> f64 {
         match feature.label {
-            Label::Marker(id) => self.rarities[&id] + IN_PLACE,
+            Label::Marker(id) => IN_PLACE - self.strands[0].course.frequency(id).ln(),
             Label::End => SAME_END,
             Label::Place(_) => SAME_NAME,
         }

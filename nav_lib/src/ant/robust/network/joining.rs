@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::constellation::{Constellations, FeatureIndex};
+use super::constellation::Constellations;
 use super::layout::{Join, Layout};
 use super::overlap::{Link, Overlap, Tie};
 use super::resemblance;
@@ -191,7 +191,7 @@ fn expected_overlaps(
     };
     known.iter().for_each(|one| note(&one.overlap, &mut tied));
 
-    let mut alike: BTreeMap<(usize, u32), Vec<(FeatureIndex, Location, Pose)>> = BTreeMap::new();
+    let mut alike: BTreeMap<(usize, u32), Vec<_>> = BTreeMap::new();
     for strand in (0..strands.len()).filter(|&strand| is_novel[strand]) {
         for (index, feature) in constellations.features(strand).iter().enumerate() {
             let Some((id, facing)) = feature.id().zip(feature.facing) else { continue };

@@ -6,8 +6,13 @@ use super::strand::Location;
 use crate::geometry::{Pose, wrap_angle};
 
 /// Two ways to one spot may disagree by this many metres and radians, and by so much more for each metre of them.
-const POSITION_ERROR: (f64, f64) = (1.0, 0.05);
-const ANGLE_ERROR: (f64, f64) = (0.3, 0.002);
+const POSITION_ERROR: Drift = Drift { least: 1.0, per_metre: 0.05 };
+const ANGLE_ERROR: Drift = Drift { least: 0.3, per_metre: 0.002 };
+
+struct Drift {
+    least: f64,
+    per_metre: f64,
+}
 
 /// Two locations that are one, and the first's frame in the second's.
 pub(super) type Join = ([Location; 2], Pose);
@@ -69,7 +74,7 @@ impl Layout {
     pub fn misfit(&self, [first, second]: [(Location, Pose); 2]) -> Option<f64> {
         let metres = self.metres_between(first.0, second.0)?;
         let [a, b] = [first, second].map(|(location, pose)| self.frame(location.strand).compose(pose));
-        let share = |error: f64, (least, rate): (f64, f64)| error / (least + rate * metres);
+        let share = |error: f64, drift: Drift| error / (drift.least + drift.per_metre * metres);
         Some(
             share((a.position() - b.position()).norm(), POSITION_ERROR)
                 .max(share(wrap_angle(a.yaw - b.yaw).abs(), ANGLE_ERROR)),

@@ -23,7 +23,9 @@ mod strand;
 mod way_back;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
+use super::id_shares::IdShares;
 use crate::ant::places::{Collection, Dock, Place};
 use crate::ant::route::Content;
 use crate::ant::{Method, Settings};
@@ -72,6 +74,15 @@ impl Network {
             strands.push(Strand::new(name, false, trail, settings));
             strands.extend(trail.way_back.iter().map(|back| Strand::new(name, true, back, settings)));
         }
+        let stored = strands
+            .iter()
+            .flat_map(|strand| &strand.course.landmarks)
+            .filter(|landmark| landmark.is_stored());
+        let ids = Arc::new(IdShares::of_network(stored.map(|landmark| landmark.id)));
+        let strands: Vec<Strand> = strands
+            .into_iter()
+            .map(|strand| Strand { course: strand.course.with_ids(ids.clone()), ..strand })
+            .collect();
         let mut places = destinations(collection, &strands);
         let named = places.iter().enumerate().flat_map(|(index, place)| {
             place.spots.iter().map(move |(location, pose)| (index, *location, pose.position()))

@@ -47,7 +47,7 @@ pub(super) struct Link {
 
 impl Link {
     /// The same link, from the end that has this index.
-    pub fn from_end(self, end: usize) -> Self {
+    pub fn seen_from(self, end: usize) -> Self {
         let Self { ends: [first, second], frame, .. } = self;
         if end == 0 {
             self

@@ -73,7 +73,7 @@ impl Recut {
         }
         let pieces = [
             Piece::new(Location { strand: 0, along: 0.0 }, first.ends[1].along),
-            Piece { link: Some(first.from_end(1)), ..Piece::new(first.ends[0], last.ends[0].along) },
+            Piece { link: Some(first.seen_from(1)), ..Piece::new(first.ends[0], last.ends[0].along) },
             Piece { link: Some(last), ..Piece::new(last.ends[1], length) },
         ];
         let mut recut = Self::new(&strands, &pieces, trail);

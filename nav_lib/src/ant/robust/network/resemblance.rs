@@ -12,19 +12,23 @@ use crate::scenery::Background;
 /// A fit of this significance is as likely by chance as not. One pair's evidence stays within these
 /// bounds, since the next shows much of the same.
 const EVEN: f64 = 1.7;
-const BOUNDS: (f64, f64) = (-1.2, 1.3);
+const WORST_PAIR: f64 = -1.2;
+const BEST_PAIR: f64 = 1.3;
 /// The standard deviations of how differently the two advance and turn, from one pair to the next.
-const SLACK: (f64, f64) = (0.5, 0.3);
+const ADVANCE_SIGMA: f64 = 0.5;
+const TURN_SIGMA: f64 = 0.3;
 /// A run may pass over thumbnails, fewer than this at a time. Each metre that it passes costs this evidence.
 const LONGEST_SKIP: usize = 4;
 const SKIPPED: f64 = 0.6;
 /// The standard deviations of a pair's offset, and of its angle.
-const SIGMAS: (f64, f64) = (0.22, 0.07);
+const OFFSET_SIGMA: f64 = 0.22;
+const ANGLE_SIGMA: f64 = 0.07;
 /// So many runs are sought, each with at least this evidence.
 const RUNS: usize = 3;
 const LEAST_EVIDENCE: f64 = 5.0;
 /// Within this many metres of each end of a run, the paths must part by this many, or one must end.
-const PARTING: (f64, f64) = (5.0, 0.9);
+const PART_WITHIN: f64 = 5.0;
+const PARTED: f64 = 0.9;
 
 /// One pair of thumbnails.
 #[derive(Clone, Copy, Default)]
@@ -50,11 +54,11 @@ pub(super) fn overlaps(pair: [usize; 2], strands: &[Strand]) -> Vec<Overlap> {
         let ties =
             run.iter().filter(|&&[row, column]| cells[row][column].evidence > 0.0).map(|&[row, column]| {
                 let (from, to) = (&own.keyframes[row], &theirs.keyframes[column]);
-                let turn = Some((cells[row][column].angle, SIGMAS.1.powi(2)));
+                let turn = Some((cells[row][column].angle, ANGLE_SIGMA.powi(2)));
                 let seen = Correspondence {
                     from: from.pose.position(),
                     to: to.pose.position(),
-                    variance: SIGMAS.0.powi(2),
+                    variance: OFFSET_SIGMA.powi(2),
                     turn,
                 };
                 Tie { alongs: [from.along, to.along], seen }
@@ -85,16 +89,18 @@ fn compare(own: &Scenery, theirs: &Scenery) -> Vec<Vec<Cell>> {
         let of_row = background(&mut row.iter());
         for (cell, of_column) in row.iter_mut().zip(&columns) {
             cell.evidence =
-                (of_row.at_least(*of_column).significance(cell.evidence) - EVEN).clamp(BOUNDS.0, BOUNDS.1);
+                (of_row.at_least(*of_column).significance(cell.evidence) - EVEN).clamp(WORST_PAIR, BEST_PAIR);
         }
     }
     cells
 }
 
+/// The evidence of the best run that ends at a cell, and the cell before.
+type RunEnd = (f64, Option<[usize; 2]>);
+
 /// The run with the most evidence, as rows and columns.
 fn best_run(cells: &[Vec<Cell>], own: &[Keyframe], theirs: &[Keyframe]) -> (f64, Vec<[usize; 2]>) {
-    // For each cell, the evidence of the best run that ends there, and the cell before.
-    let (mut runs, mut best): (Vec<Vec<(f64, Option<[usize; 2]>)>>, _) = (vec![], (0.0, [0, 0]));
+    let (mut runs, mut best): (Vec<Vec<RunEnd>>, _) = (vec![], (0.0, [0, 0]));
     for (row, cells) in cells.iter().enumerate() {
         let ending_at = |column: usize| {
             let earlier = |last: usize| last.saturating_sub(LONGEST_SKIP)..last;
@@ -113,7 +119,7 @@ fn best_run(cells: &[Vec<Cell>], own: &[Keyframe], theirs: &[Keyframe]) -> (f64,
             (evidence + cells[column].evidence, before)
         };
         let endings: Vec<_> = (0..theirs.len())
-            .map(|column| if cells[column].evidence > BOUNDS.0 { ending_at(column) } else { (0.0, None) })
+            .map(|column| if cells[column].evidence > WORST_PAIR { ending_at(column) } else { (0.0, None) })
             .collect();
         for (column, &(evidence, _)) in endings.iter().enumerate() {
             best = if evidence > best.0 { (evidence, [row, column]) } else { best };
@@ -129,15 +135,15 @@ fn best_run(cells: &[Vec<Cell>], own: &[Keyframe], theirs: &[Keyframe]) -> (f64,
 /// The evidence against both teachers' having gone from the first of these thumbnails to the second.
 fn step_cost(own: [&Keyframe; 2], theirs: [&Keyframe; 2]) -> f64 {
     let [own, theirs] = [own, theirs].map(|[from, to]| (to.along - from.along, to.pose.yaw - from.pose.yaw));
-    let misfits = [(own.0 - theirs.0) / SLACK.0, wrap_angle(own.1 - theirs.1) / SLACK.1];
+    let misfits = [(own.0 - theirs.0) / ADVANCE_SIGMA, wrap_angle(own.1 - theirs.1) / TURN_SIGMA];
     (misfits[0].powi(2) + misfits[1].powi(2)) / 2.0 + SKIPPED * (own.0.min(theirs.0) - 1.0).max(0.0)
 }
 
 fn paths_part(overlap: &Overlap, strands: &[Strand]) -> bool {
-    let ends = [(overlap.ties[0], -PARTING.0), (overlap.ties[overlap.ties.len() - 1], PARTING.0)];
+    let ends = [(overlap.ties[0], -PART_WITHIN), (overlap.ties[overlap.ties.len() - 1], PART_WITHIN)];
     ends.iter().all(|(tie, beyond)| {
         let along = tie.alongs[0] + beyond;
         !(0.0..strands[overlap.strands[0]].path().length()).contains(&along)
-            || overlap.link_at(along, strands).1 > PARTING.1
+            || overlap.link_at(along, strands).1 > PARTED
     })
 }

@@ -15,7 +15,8 @@ const CHANGE_BY_NAME: f64 = 4.0;
 /// Of two equal ways, the one that is driven as it was taught is better.
 const BACKWARDS: f64 = 1.02;
 /// A closure reaches this many metres each way along its strand, and this many aside.
-const CLOSURE: (f64, f64) = (0.1, 0.5);
+const CLOSURE_ALONG: f64 = 0.1;
+const CLOSURE_ASIDE: f64 = 0.5;
 /// A robot within this many metres of a station is at it, even if it has passed it on a strand that goes one way.
 const AT_STATION: f64 = 0.25;
 
@@ -123,12 +124,14 @@ impl Backwards<'_> {
         let (lowest, highest) = (from.along.min(to.along), from.along.max(to.along));
         let shuts = |closure: &Location| {
             closure.strand == from.strand
-                && (lowest - CLOSURE.0..highest + CLOSURE.0).contains(&closure.along)
+                && (lowest - CLOSURE_ALONG..highest + CLOSURE_ALONG).contains(&closure.along)
         };
         let is_open = from.strand == to.strand && !self.closed.iter().any(shuts);
         let factor = match from.along <= to.along {
             true => Some(1.0),
-            false => self.network.strands[from.strand].is_reversible.then_some(BACKWARDS),
+            // A link may land a hair beyond a place that was named at the very start.
+            false => (self.network.strands[from.strand].is_reversible || from.along < AT_STATION)
+                .then_some(BACKWARDS),
         };
         factor.filter(|_| is_open).map(|factor| ((highest - lowest) * factor * PER_METRE) as Cost)
     }
@@ -171,7 +174,7 @@ impl Ways {
             let is_along = from.strand == to.strand && step[0].abs_diff(step[1]) == 1;
             match links[step[0] as usize].iter().find(|link| link.0 == step[1] && !is_along) {
                 Some(&(_, link, end)) => pieces.push(Piece {
-                    link: Some(network.links[link as usize].from_end(end.into())),
+                    link: Some(network.links[link as usize].seen_from(end.into())),
                     ..Piece::new(to, to.along)
                 }),
                 None => pieces.last_mut()?.to = to.along,
@@ -190,7 +193,7 @@ impl Network {
                 .map(|metres| self.stations.first_from(Location { strand, along: along + metres }));
             for &(_, link, end) in self.stations.links[first..last].iter().flatten() {
                 let Link { ends: [_, other], frame: Some(frame), .. } =
-                    self.links[link as usize].from_end(end.into())
+                    self.links[link as usize].seen_from(end.into())
                 else {
                     continue;
                 };
@@ -202,7 +205,7 @@ impl Network {
                         .all(|known| known.strand != other.strand || (known.along - along).abs() > 1.0)
                 };
                 found.extend(
-                    (gap < CLOSURE.1 && is_new()).then_some(Location { strand: other.strand, along }),
+                    (gap < CLOSURE_ASIDE && is_new()).then_some(Location { strand: other.strand, along }),
                 );
             }
             done += 1;

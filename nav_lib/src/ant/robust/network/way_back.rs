@@ -9,8 +9,10 @@ use crate::geometry::{Correspondence, rigid_fit};
 const EVERY: f64 = 2.0;
 const SIGMA: f64 = 0.3;
 /// The shape is compared over so many steps of so many metres to either side; and is slid by so many of so many.
-const WINDOW: (i32, f64) = (6, 1.0);
-const SLIDE: (i32, f64) = (6, 0.25);
+const WINDOW_STEPS: i32 = 6;
+const WINDOW_STEP: f64 = 1.0;
+const SLIDE_STEPS: i32 = 6;
+const SLIDE_STEP: f64 = 0.25;
 /// A straight stretch fits anywhere, so each metre of sliding counts as this much misfit.
 const SLIDING: f64 = 0.04;
 /// The two have one shape where they are within this many metres, as a root mean square.
@@ -26,10 +28,10 @@ pub(super) fn turns_round(back: usize, strands: &[Strand]) -> Vec<Link> {
     let link = |step: u32| {
         let along = home.length() * f64::from(step) / f64::from(steps);
         let fit = |slide: i32| {
-            let slide = if step % steps == 0 { 0.0 } else { f64::from(slide) * SLIDE.1 };
+            let slide = if step.is_multiple_of(steps) { 0.0 } else { f64::from(slide) * SLIDE_STEP };
             let opposite = move |along: f64| (out.length() - along * scale + slide).clamp(0.0, out.length());
-            let nearby = (-WINDOW.0..=WINDOW.0)
-                .map(|offset| (along + f64::from(offset) * WINDOW.1).clamp(0.0, home.length()));
+            let nearby = (-WINDOW_STEPS..=WINDOW_STEPS)
+                .map(|offset| (along + f64::from(offset) * WINDOW_STEP).clamp(0.0, home.length()));
             let pair = |along| Correspondence {
                 from: home.at(along),
                 to: out.at(opposite(along)),
@@ -45,11 +47,12 @@ pub(super) fn turns_round(back: usize, strands: &[Strand]) -> Vec<Link> {
                 [Location { strand: back, along }, Location { strand: back - 1, along: opposite(along) }];
             (misfit, Link { ends, frame: (misfit < SAME_SHAPE).then_some(frame), sigma: SIGMA })
         };
-        (-SLIDE.0..=SLIDE.0).map(fit).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, link)| link)
+        (-SLIDE_STEPS..=SLIDE_STEPS).map(fit).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, link)| link)
     };
     let links: Vec<Link> = (0..=steps).filter_map(link).collect();
     let is_same_way =
         links.iter().filter(|link| link.frame.is_some()).count() as f64 >= SAME_WAY * links.len() as f64;
-    let is_kept = |(step, link): &(u32, Link)| step % steps == 0 || (is_same_way && link.frame.is_some());
+    let is_kept =
+        |(step, link): &(u32, Link)| step.is_multiple_of(steps) || (is_same_way && link.frame.is_some());
     (0..).zip(links).filter(is_kept).map(|(_, link)| link).collect()
 }

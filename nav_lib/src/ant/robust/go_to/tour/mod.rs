@@ -1,33 +1,32 @@
 //! GoTo (middle level): finds where the robot is, and drives to one named place after another.
 
+mod choices;
+mod complaints;
+
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
-use super::super::leg::{Ending, Follower};
-use super::super::look_around::LookAround;
-use super::super::network::{Location, Network, Ways};
-use super::super::surroundings::Moved;
 use super::docking::{Docking, Manoeuvre};
 use super::itinerary::Itinerary;
+use super::stall::Stall;
 use super::survey::Survey;
-use super::trip::{Belief, Sequel, Trip};
-use super::whereabouts::{Candidate, Fix, Whereabouts, agree};
+use super::trip::{Sequel, Trip};
+use super::whereabouts::{Fix, Whereabouts};
 use crate::ant::automaton::Step::{self, Act, Done};
+use crate::ant::robust::leg::{Ending, Follower};
+use crate::ant::robust::look_around::LookAround;
+use crate::ant::robust::network::{Location, Network, Ways};
+use crate::ant::robust::surroundings::Moved;
 use crate::geometry::Pose;
 use crate::{Action, Failure, Senses, Status};
+use complaints::not_on_route;
 
-/// The robot changes its mind for a place that is this many times likelier.
-const CHANGE_OF_MIND: f64 = 3.0;
-/// It claims no arrival while another place is more than this share as likely.
-const RIVAL: f64 = 0.1;
 /// It thinks of other routes again when it is this likely to be off its own.
 const DOUBT: f64 = 0.2;
 /// It drives off to find out where it is at most so many times.
 const MAX_PROVING_RUNS: u32 = 2;
 /// It gives up if it has recognised nothing after this many times its patience.
 const PATIENCE_TO_FIND: f64 = 2.0;
-/// Setting off for a strand that is a metre to one side is as bad as driving this many more.
-const ASIDE: f64 = 20.0;
 /// Wheels that go farther than this many metres while the robot is held are not just braking.
 const PUSHED: f64 = 0.08;
 
@@ -56,6 +55,9 @@ pub(super) struct Tour {
     /// To the next stop.
     ways: Ways,
     closed: Vec<Location>,
+    stall: Stall,
+    /// The clock when it last changed its mind.
+    changed_at: f64,
     proving_runs: u32,
     /// The clock when the robot last knew where it was, or was put down.
     knew_at: f64,
@@ -82,6 +84,8 @@ impl Tour {
             state,
             ways,
             closed: vec![],
+            stall: Stall::default(),
+            changed_at: f64::NEG_INFINITY,
             proving_runs: 0,
             knew_at: 0.0,
             pushed: 0.0,
@@ -153,6 +157,9 @@ impl Tour {
 
     pub fn step(&mut self, senses: &Senses, survey: &mut Survey) -> Step<Outcome> {
         self.pushed = 0.0;
+        if !matches!(self.state, State::Drive) {
+            self.stall = Stall::new(&self.follower);
+        }
         match self.arcs(senses, survey) {
             Continue((state, action)) => {
                 self.state = state;
@@ -230,116 +237,6 @@ impl Tour {
         self.trip.is_some() && self.follower.locator.is_sure() && self.follower.locator.has_recognised()
     }
 
-    /// The likeliest of those that put the robot somewhere else than its trip does.
-    fn rival(&self) -> Option<&Candidate> {
-        let (own, _) = self.fix()?;
-        let is_elsewhere =
-            |candidate: &&Candidate| !agree(&self.network, candidate.fix(&self.follower.around), own);
-        self.whereabouts.as_ref()?.ranked().into_iter().find(is_elsewhere)
-    }
-
-    fn has_rival(&self) -> bool {
-        self.rival().is_some_and(|rival| rival.locator.odds() > RIVAL * self.follower.locator.odds())
-    }
-
-    fn change_mind(&mut self) -> ControlFlow<Outcome, Option<State>> {
-        let odds = self.follower.locator.odds();
-        let is_better = |rival: &&Candidate| rival.locator.odds() > CHANGE_OF_MIND * odds;
-        // A look round is finished first, since the rest of it may change the robot's mind again.
-        let is_looking = self.trip.as_ref().is_some_and(|trip| trip.leg.is_looking());
-        let Some((rival, (own, _))) = self.rival().filter(is_better).zip(self.fix()).filter(|_| !is_looking)
-        else {
-            return Continue(None);
-        };
-        let belief = self.belief_of(rival);
-        if self.ways.cost_from(&self.network, belief.fix.location).is_none()
-            && !(belief.locator.is_sure() && belief.locator.has_recognised())
-        {
-            return Continue(None);
-        }
-        self.whereabouts
-            .iter_mut()
-            .for_each(|whereabouts| whereabouts.demote(own, odds, &self.follower.around));
-        // What the robot found shut is not where it thought.
-        if !std::mem::take(&mut self.closed).is_empty() {
-            self.ways = self.network.ways_to(self.itinerary.place(), &[]);
-        }
-        Continue(Some(self.set_off(Some(belief))?))
-    }
-
-    /// Closes the way ahead if it has stayed shut, and there is another.
-    fn take_another_way(&mut self) -> ControlFlow<Outcome, Option<State>> {
-        let Some(trip) = &mut self.trip else { return Continue(None) };
-        let stalled = trip.stalled_for(&self.follower);
-        let closure = trip.closure(&self.follower.locator);
-        if stalled < self.follower.around.settings.reroute_after
-            || trip.course_left(&self.follower.locator) < 1.0
-            || trip.has_no_other_way
-        {
-            return Continue(None);
-        }
-        let (closed, start) = (
-            [self.closed.clone(), self.network.same_spot(closure)].concat(),
-            trip.fix(&self.follower, &self.network).location,
-        );
-        let ways = self.network.ways_to(self.itinerary.place(), &closed);
-        trip.has_no_other_way = ways.cost_from(&self.network, start).is_none();
-        if trip.has_no_other_way {
-            return Continue(None);
-        }
-        (self.closed, self.ways) = (closed, ways);
-        Continue(Some(self.set_off(self.own_belief())?))
-    }
-
-    fn set_off_after_look(&mut self) -> ControlFlow<Outcome, State> {
-        let around = &self.follower.around;
-        self.whereabouts.iter_mut().for_each(|whereabouts| whereabouts.weigh_look(around));
-        let ranked = self.whereabouts.as_ref().map_or(vec![], Whereabouts::ranked);
-        let has_way = |candidate: &&&Candidate| {
-            self.ways.cost_from(&self.network, candidate.fix(around).location).is_some()
-        };
-        // A robot that is much likelier to be where no way leads from must make sure of that.
-        let is_near_best = |candidate: &&&Candidate| {
-            CHANGE_OF_MIND.powi(2) * candidate.locator.odds() > ranked[0].locator.odds()
-        };
-        let belief = ranked
-            .iter()
-            .filter(is_near_best)
-            .find(has_way)
-            .or(ranked.first())
-            .map(|candidate| self.belief_of(candidate));
-        let state = self.set_off(belief)?;
-        self.trip = self.trip.take().map(|trip| trip.having_looked(&self.follower));
-        Continue(state)
-    }
-
-    fn set_off(&mut self, belief: Option<Belief>) -> ControlFlow<Outcome, State> {
-        let Some(belief) = belief else { return Break(Err(not_on_route())) };
-        let (network, is_sure) = (&self.network, belief.locator.is_sure() && belief.locator.has_recognised());
-        self.trip = Some(match self.ways.from(network, belief.fix.location) {
-            Some(way) => Trip::along(
-                &way,
-                &network.places[self.itinerary.place()],
-                &belief,
-                network,
-                &mut self.follower,
-            ),
-            None if !is_sure && self.proving_runs < MAX_PROVING_RUNS => {
-                self.proving_runs += 1;
-                Trip::to_prove(&belief, network, &mut self.follower)
-            }
-            None => return Break(Err(self.no_way(belief.fix.location))),
-        });
-        Continue(State::Drive)
-    }
-
-    fn prove(&mut self) -> State {
-        self.proving_runs += 1;
-        self.trip =
-            self.own_belief().map(|belief| Trip::to_prove(&belief, &self.network, &mut self.follower));
-        State::Drive
-    }
-
     fn change_at(&mut self, location: Location) -> State {
         let around = &self.follower.around;
         (self.trip, self.whereabouts) = (None, Some(Whereabouts::at(&self.network, around, location)));
@@ -366,71 +263,4 @@ impl Tour {
         self.ways = self.network.ways_to(self.itinerary.place(), &[]);
         Continue(State::SetOff(Manoeuvre::back_out_if(is_docked)))
     }
-
-    fn own_belief(&self) -> Option<Belief> {
-        self.trip.as_ref().map(|trip| trip.belief(&self.follower, &self.network))
-    }
-
-    /// Of all the strands that have the robot where `likeliest` does, the best to set off on.
-    fn belief_of(&self, likeliest: &Candidate) -> Belief {
-        let (around, network) = (&self.follower.around, &*self.network);
-        let is_same_place = |other: &&Candidate| {
-            other.locator.odds() > (likeliest.locator.odds() / CHANGE_OF_MIND).min(1.0)
-                && agree(network, other.fix(around), likeliest.fix(around))
-        };
-        // A wall may stand between the robot and a strand that is off to one side.
-        let cost = |other: &Candidate| {
-            Some(
-                self.ways.cost_from(network, other.fix(around).location)?
-                    + ASIDE * other.aside(network).powi(2),
-            )
-        };
-        let same_place = self.whereabouts.iter().flat_map(Whereabouts::ranked).filter(is_same_place);
-        let cheapest = same_place
-            .filter_map(|other| Some((cost(other)? + 2.0 / (1.0 + other.locator.odds()), other)))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        let chosen = cheapest.map_or(likeliest, |(_, other)| other);
-        let (locator, course) = (chosen.locator.clone(), network.strands[chosen.strand].course.clone());
-        Belief { locator, course, frame: Pose::default(), fix: chosen.fix(around) }
-    }
-
-    fn place_name(&self) -> &str {
-        &self.network.places[self.itinerary.place()].name
-    }
-
-    fn on_the_way(&self, failed: Status) -> Status {
-        let route = self.fix().map_or("", |(fix, _)| &self.network.strands[fix.location.strand].route);
-        match failed.failure {
-            Some(Failure::NotOnRoute) => not_on_route(),
-            _ => failed.clone().because(format!(
-                "on the way to `{}`, by `{route}`: {}",
-                self.place_name(),
-                failed.reason
-            )),
-        }
-    }
-
-    fn no_way(&self, from: Location) -> Status {
-        let strand = &self.network.strands[from.strand];
-        let remedy = if strand.is_reversible {
-            "teach a route that joins them, or name one place on both"
-        } else {
-            "teach the way back with `record_return`, or name one place on both"
-        };
-        Failure::NoWay.because(format!(
-            "no taught way leads from the route `{}` to `{}`; {remedy}",
-            strand.route,
-            self.place_name()
-        ))
-    }
-
-    fn ambiguous(&self) -> Status {
-        Failure::Unconfirmed.because(format!("this may be `{}`, but so may somewhere else; put up a marker that only it has, and teach it again", self.place_name()))
-    }
-}
-
-fn not_on_route() -> Status {
-    Failure::NotOnRoute.because(
-        "lost: nothing here is recognised; put the robot on a route, in sight of what it was taught by",
-    )
 }
