@@ -154,21 +154,22 @@ impl DocksBench {
     pub fn run(self, output: &Output) -> Result<Outcome> {
         let conditions = self.building.conditions(Method::Robust, false)?;
         let dockings = |seed: u64| -> Result<Vec<(u64, Docked)>> {
-            let trial = DockTrial::teach(
-                conditions,
-                seed,
-                seed % 2 == 1,
-                self.building.rendered.then(detector).transpose()?,
-            );
-            let all =
-                trial.and_then(|trial| (0..DOCKINGS).map(|draw| Ok((seed, trial.dock(draw)?))).collect());
-            all.map_err(|reason| anyhow!("seed {seed}: {reason}"))
+            let detector = self.building.rendered.then(detector).transpose()?;
+            // In a corner, the simulated person may find no spot from which a dock is accepted.
+            let Ok(trial) = DockTrial::teach(conditions, seed, seed % 2 == 1, detector) else {
+                return Ok(vec![]);
+            };
+            (0..DOCKINGS)
+                .map(|draw| Ok((seed, trial.dock(draw).map_err(|reason| anyhow!("seed {seed}: {reason}"))?)))
+                .collect()
         };
         let all = self.seeds.run("docks", dockings).into_iter().collect::<Result<Vec<_>>>()?.concat();
         let frames = if self.building.rendered { "rendered frames" } else { "the model of the camera" };
         let title = format!(
-            "{DOCKINGS} robots at each of {} docks from seed {}, on {frames}, with 95% intervals",
-            self.seeds.runs, self.seeds.seed
+            "{DOCKINGS} robots at each of the {} docks that could be named in {} buildings from seed {}, on {frames}, with 95% intervals",
+            all.len() / DOCKINGS as usize,
+            self.seeds.runs,
+            self.seeds.seed
         );
         let mut rates = Table::new(
             title,

@@ -8,6 +8,7 @@ use nav_lib::geometry::{Point, Pose, left_of, wrap_angle};
 use nav_lib::random::{stream, uniform};
 
 use super::repeat::near;
+use super::site::WallMarker;
 use super::trial::{pupil, teach};
 use super::{Building, Conditions, Detector, Errands, Stream, Taught, TripFindings};
 
@@ -43,7 +44,8 @@ pub struct DockTrial {
 }
 
 impl DockTrial {
-    /// With a `board`, there are three markers in a row, if the wall has room. Without a `detector`, sightings come from the model.
+    /// With a `board`, there are three markers in a row, if the wall has room. Without a `detector`,
+    /// sightings come from the model.
     pub fn teach(
         conditions: Conditions,
         seed: u64,
@@ -55,22 +57,26 @@ impl DockTrial {
         let [.., corner, outside, inside, end] = building.route[..] else {
             return Err("the route is too short".into());
         };
-        let is_behind_end = |marker: &&super::site::WallMarker| marker.id == nav_lib::Sighting::FOOD;
+        let is_behind_end = |marker: &&WallMarker| marker.id == nav_lib::Sighting::FOOD;
         let marker = *building.markers.iter().find(is_behind_end).ok_or("a dock needs markers")?;
         // A person lines up by eye.
         let facing = (marker.normal + left_of(marker.normal) * uniform(random, -0.25, 0.25)).normalize();
         let has_board = board && building.add_board(marker.at, [48, 49]);
         let range = uniform(random, NEAREST, FARTHEST[usize::from(has_board)]);
-        // In a corner, the person keeps to the side on which there is room.
-        let tries =
-            [facing, marker.normal, (end - marker.at).normalize()].map(|side| marker.at + side * range);
-        let room = |at: &Point| building.arena.clearance(*at, NEAREST - 0.05);
-        let dock = tries.into_iter().rev().max_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or(end);
-        let lead_in = dock + (dock - marker.at).normalize() * 0.5;
-        building.route =
-            vec![outside + (corner - outside).cap_magnitude(CORRIDOR), outside, inside, lead_in, dock];
-        let ((recording, taught), mut collection) =
-            (teach(&building, detector.clone(), [None, Some(("dock", true))])?, Collection::default());
+        let mut teach_from = |range: f64| {
+            // In a corner, the person keeps to the side on which there is room.
+            let tries =
+                [facing, marker.normal, (end - marker.at).normalize()].map(|side| marker.at + side * range);
+            let room = |at: &Point| building.arena.clearance(*at, NEAREST - 0.05);
+            let dock = tries.into_iter().rev().max_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or(end);
+            let lead_in = dock + (dock - marker.at).normalize() * 0.5;
+            building.route =
+                vec![outside + (corner - outside).cap_magnitude(CORRIDOR), outside, inside, lead_in, dock];
+            teach(&building, detector.clone(), [None, Some(("dock", true))])
+        };
+        // One who is told that the marker looks too small drives nearer.
+        let (recording, taught) = teach_from(range).or_else(|_| teach_from((0.7 * range).max(NEAREST)))?;
+        let mut collection = Collection::default();
         collection.save("in", &recording).map_err(|fault| fault.to_string())?;
         Ok(Self {
             network: Arc::new(Network::new(&collection, &conditions.settings())),

@@ -178,6 +178,12 @@ fn correction(pose: Pose) -> Manoeuvre {
             Manoeuvre::of([Move::Turn(-pose.yaw), Move::Drive(-pose.x)])
         }
         () if off_axis < CONE && distance < 1.5 * APPROACH => Manoeuvre::between(pose, Point::origin()),
+        // What is measured at the dock is truer than what would be from farther out, so it goes out and in by that.
+        () if distance < APPROACH / 2.0 => {
+            let mut out_and_in = Manoeuvre::between(pose, Point::new(-APPROACH, 0.0));
+            out_and_in.moves.push_back(Move::Drive(APPROACH));
+            out_and_in
+        }
         () => Manoeuvre::between(pose, Point::new(-APPROACH, 0.0)),
     }
 }

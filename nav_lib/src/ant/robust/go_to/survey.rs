@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use crate::Senses;
 use crate::ant::places::{Dock, DockMarker};
 use crate::geometry::{Correspondence, Point, Pose, rigid_fit, wrap_angle};
+use crate::{Facing, Senses};
 
 /// The robot stands below these speeds, in m/s and rad/s; and frames are sharp so many seconds later.
 const STANDING_SPEED: f64 = 0.008;
@@ -18,6 +18,8 @@ const DOCK_RANGE: f64 = 1.0;
 /// Together they fill at least this many radians of the view, as a marker of 0.15 m does from 0.65 m. Only
 /// perspective shows on which side of it the robot is, and that fades fast.
 const LEAST_SPAN: f64 = 0.225;
+/// One that is seen at a slant looks narrower and tells more. It will do if its facing has this standard deviation.
+const SHARP_FACING: f64 = 0.015;
 /// They are looked for within this many.
 const SEARCH_RANGE: f64 = 2.5;
 /// The standard deviations of a marker's place and its facing, at a metre.
@@ -29,8 +31,8 @@ pub(super) struct Survey {
     /// When the robot last moved.
     moved_at: f64,
     last_frame: Option<f64>,
-    /// The radians from the left of the near markers in that frame to their right.
-    span: f64,
+    /// Whether the near markers in that frame show well enough on which side of them the robot is.
+    is_telling: bool,
     /// Of each id, each has only the nearest.
     frames: VecDeque<Vec<DockMarker>>,
 }
@@ -49,8 +51,12 @@ impl Survey {
             return;
         }
         let near = || sightings.iter().filter(|seen| seen.range < DOCK_RANGE);
-        self.span = near().map(|seen| seen.left_bearing).fold(f64::MIN, f64::max)
+        let span = near().map(|seen| seen.left_bearing).fold(f64::MIN, f64::max)
             - near().map(|seen| seen.right_bearing).fold(f64::MAX, f64::min);
+        let is_sharp = |facing: &Facing| {
+            sightings[facing.sighting].range < DOCK_RANGE && facing.variance < SHARP_FACING.powi(2)
+        };
+        self.is_telling = span >= LEAST_SPAN || senses.facings.iter().any(is_sharp);
         let on_walls = senses.facings.iter().filter(|facing| sightings[facing.sighting].range < SEARCH_RANGE);
         let mut markers: Vec<DockMarker> = on_walls
             .map(|facing| {
@@ -89,7 +95,7 @@ impl Survey {
                 "no marker on a wall is in view within {DOCK_RANGE} m; face one, with the bridge's `camera.post_radius` at 0"
             ));
         }
-        if self.span < LEAST_SPAN {
+        if !self.is_telling {
             return Err(
                 "the marker looks too small to line up with; drive nearer, or put another beside it".into()
             );
