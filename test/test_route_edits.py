@@ -65,6 +65,7 @@ def test_each_edit_is_undone_in_turn(folder):
     for edit in [
         ("route", "rename", "east", "main"),
         ("place", "rename", "store", "old store"),
+        ("place", "rename", "склад 2", "cafe\u0301 ☕"),
         ("place", "delete", "charger"),
         ("route", "trim", "west", "--end", 2),
         ("route", "delete", "west"),

@@ -23,6 +23,8 @@ use wheels::Wheels;
 
 /// The bridge passes nothing on for this long, so that DDS can bring it a stop that is already latched.
 const DISCOVERY: Duration = Duration::from_millis(500);
+/// For this many seconds after the clock is set back, as by a looped bag, a stale sense is nobody's fault.
+const RESUMING: f64 = 0.5;
 
 /// The bridge's parameters; docs/nodes/bridge.md explains each.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -49,6 +51,9 @@ pub struct Bridge {
     /// one hears what was published before the launch.
     emergency_stop: [Inbox<Bool>; 3],
     started: Instant,
+    /// The clock at the last turn, and when it was last set back.
+    last_turn: f64,
+    set_back_to: Option<f64>,
     sonars: SonarDirections,
     release: Service<Trigger::Service>,
     wheels: Wheels,
@@ -71,6 +76,8 @@ impl Program for Bridge {
         Ok(Self {
             bridge,
             started: Instant::now(),
+            last_turn: f64::NEG_INFINITY,
+            set_back_to: None,
             sensors: Sensors::new(node, &parameters.sonars, parameters.sonars_as_scans)?,
             senses: SensesPublisher::new(node, "")?,
             actions: node.subscribe_cdr("actions_topic", qos::RELIABLE)?,
@@ -88,6 +95,9 @@ impl Program for Bridge {
 
     fn turn(&mut self, node: &mut Node) -> Result<Flow> {
         let now = node.now();
+        let is_set_back = now < std::mem::replace(&mut self.last_turn, now);
+        self.set_back_to =
+            if is_set_back { Some(now) } else { self.set_back_to.filter(|then| now - then < RESUMING) };
         self.sensors.listen(now, &mut self.bridge);
         self.take_commands(now);
         self.teleop.follow_publishers(node)?;
@@ -118,6 +128,9 @@ impl Program for Bridge {
                 Health::error(format!("{hold}; call release_emergency_stop"))
             }
             (_, Some(mismatch), _) => Health::error(mismatch),
+            (Some(Hold::Stale(_)), ..) if self.set_back_to.is_some() => {
+                Health::ok("standing: the clock has been set back, and the senses have yet to follow")
+            }
             (Some(Hold::Stale("sonar")), ..) if self.bridge.stale_sonars(node.now()).next().is_none() => {
                 Health::error(format!(
                     "stopped: no scans come on {}; check the lidar's node, raise `timeouts.scan`, or set `require_scan` to false if there is none",

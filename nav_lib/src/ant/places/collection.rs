@@ -31,7 +31,15 @@ use EditError::{Refused, UnknownPlace, UnknownRoute};
 pub fn check_name(kind: &str, name: &str) -> Result<(), EditError> {
     let marks = if kind == "route" { " -_" } else { " -_'’.,()&+#" };
     let is_short = (1..=MAX_NAME_BYTES).contains(&name.len()) || (1..=50).contains(&name.chars().count());
-    let is_plain = name.chars().all(|character| character.is_alphanumeric() || marks.contains(character));
+    // A place's name is in no path, so it may have accents that stand alone, symbols and emoji too.
+    let is_printable = |character: char| {
+        let reorders_text = matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+        kind != "route"
+            && !(character.is_ascii() || character.is_control() || character.is_whitespace() || reorders_text)
+    };
+    let is_plain = name
+        .chars()
+        .all(|character| character.is_alphanumeric() || marks.contains(character) || is_printable(character));
     if is_plain && is_short && (kind == "route" || name.trim() == name) {
         return Ok(());
     }

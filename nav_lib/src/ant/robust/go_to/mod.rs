@@ -147,7 +147,8 @@ impl Navigator {
         let clock = tour.follower.around.clock;
         let moved = tour.follower.around.update(senses);
         tour.locate(&moved);
-        if tour.trip.is_some() && tour.wait_left().is_none() {
+        // A robot that is unsure drives slowly, which says nothing of the rest of the way.
+        if tour.knows_where() && tour.wait_left().is_none() {
             tour.itinerary.count(moved.shift.norm(), tour.follower.around.clock - clock);
         }
         self.survey.watch(senses, tour.follower.around.camera_lag());

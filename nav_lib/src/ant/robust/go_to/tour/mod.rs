@@ -233,7 +233,7 @@ impl Tour {
         Continue((state, Action::Stop))
     }
 
-    fn knows_where(&self) -> bool {
+    pub fn knows_where(&self) -> bool {
         self.trip.is_some() && self.follower.locator.is_sure() && self.follower.locator.has_recognised()
     }
 
