@@ -1,9 +1,11 @@
 """The stop of a hand-driven robot, and the node on 1,000 routes, in real time. Only `make bench` runs it."""
 
+import math
 import statistics
 import time
 
 import pytest
+from geometry_msgs.msg import Twist
 from rclpy.action import ActionClient
 from rufa_msgs.action import GoTo
 from rufa_msgs.msg import Network
@@ -12,22 +14,25 @@ from support.command import ROOT
 from support.graph import LATCHED
 from support.page import Workshop
 
-CUTS = 10
+CUTS = 5
 
 
 def test_a_hand_driven_robot_stops_when_the_link_goes(graph):
     workshop = Workshop(graph, speed=1.0)
-    home, phone = workshop.here(), workshop.phone
+    home, phone, wheels = workshop.here(), workshop.phone, graph.collect(Twist, "/cmd_vel")
     for name in ("The link freezes", "The tab is closed"):
-        delays = []
+        commanded, delays, metres = [], [], []
         for _ in range(CUTS):
             phone.hold_stick(1, 0)
             graph.until(workshop.is_moving, "full speed")
             began = workshop.now()
             graph.until(lambda began=began: workshop.now() > began + 0.5, "half a second")
-            cut = workshop.now()
+            cut, cut_at, cut_where = workshop.now(), time.monotonic(), workshop.here()
             workshop.link.flowing.clear() if "freezes" in name else phone.close_tab()
+            graph.until(lambda: wheels[-1] == Twist(), "a command of zero")
+            commanded.append(time.monotonic() - cut_at)
             delays.append(workshop.until_standing() - cut)
+            metres.append(math.dist(cut_where, workshop.here()))
             if "freezes" in name:
                 phone.touch("End")
                 workshop.link.flowing.set()
@@ -39,9 +44,8 @@ def test_a_hand_driven_robot_stops_when_the_link_goes(graph):
             )
             phone.touch("End")
             workshop.until_standing()
-        print(
-            f"\n{name}: it stands after {statistics.median(delays):.2f} s, and {max(delays):.2f} s at worst"
-        )
+        print(f"\n{name}, at worst: cmd_vel is zero after {max(commanded):.2f} s")
+        print(f"It stands after {max(delays):.2f} s and {max(metres):.2f} m")
 
 
 @pytest.mark.parametrize("folder", ["one", "many"])

@@ -8,8 +8,8 @@ use hyper::body::Bytes;
 use serde::Deserialize;
 use tokio::sync::watch;
 
-/// The stick counts as held for this long after each message. With the wheels' braking, the robot then
-/// stands within half a second.
+/// The stick counts as held for this long after each message. That outlasts two lost ones, and leaves
+/// the bridge time to bring `cmd_vel` to zero within half a second.
 const HELD_FOR: Duration = Duration::from_millis(170);
 
 /// One message from the page.
