@@ -1,84 +1,52 @@
-//! A bag's files, and the messages in them.
+//! A bag, and the messages in its files.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read as _};
+use std::fs::File;
+use std::io::{self, Read as _};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use rufa_files::{FileError, yaml};
-use serde::Deserialize;
+use rufa_files::{FileError, ROS_1_BAG};
 
+use crate::folder::{Contents, METADATA};
 use crate::storage::{Entry, Halt, MAX_MESSAGE_BYTES, Record, Visitor, too_large};
+use crate::time_order::{Latecomers, Sorter, Stop};
 use crate::{mcap_file, sqlite_file};
 
-pub(crate) const METADATA: &str = "metadata.yaml";
 const ZSTD_MAGIC: &[u8] = &[0x28, 0xB5, 0x2F, 0xFD];
-
-/// Only the order of the files is needed. Formats and compression are told from the bytes, and
-/// the rest, whose form changes from one ROS to the next, is passed over.
-#[derive(Deserialize)]
-struct Metadata {
-    rosbag2_bagfile_information: Information,
-}
-
-#[derive(Deserialize)]
-struct Information {
-    relative_file_paths: Vec<PathBuf>,
-    message_count: Option<u64>,
-}
+const ROS_1_MAGIC: &[u8] = b"#ROSBAG V";
 
 /// A rosbag2 bag, in MCAP or SQLite, split or whole, compressed or not.
 #[derive(Debug, Clone)]
 pub struct Bag {
     path: PathBuf,
-    files: Vec<PathBuf>,
-    promised_messages: Option<u64>,
-    warnings: Vec<String>,
+    contents: Contents,
+    /// Known after the first pass.
+    latecomers: OnceLock<Latecomers>,
 }
 
 impl Bag {
+    /// Whether `path` is meant as a bag, where a table could stand too.
+    pub fn is_at(path: &Path) -> bool {
+        let ending = path.extension().unwrap_or_default();
+        // A pipe must not be read from here: its reader would miss the bytes.
+        let is_marked = |start: Vec<u8>| {
+            [mcap::MAGIC, sqlite_file::MAGIC, ZSTD_MAGIC].iter().any(|magic| start.starts_with(magic))
+        };
+        path.is_dir()
+            || path.ends_with(METADATA)
+            || ["mcap", "db3", "zstd"].iter().any(|known| ending.eq_ignore_ascii_case(known))
+            || (path.is_file() && first_bytes(path).is_ok_and(is_marked))
+    }
+
     /// Opens a bag's folder, or one `.mcap` or `.db3` file.
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let folder =
             if path.ends_with(METADATA) { &Path::new(".").join(path).with_file_name("") } else { path };
-        let mut bag = Self { path: path.into(), files: vec![], promised_messages: None, warnings: vec![] };
-        if folder.is_file() {
-            bag.files.push(path.into());
-            return Ok(bag);
-        }
-        let present = storage_files(folder).map_err(|error| {
-            FileError::new(
-                path,
-                format!("cannot be read: {error}; name a bag's folder, or its .mcap or .db3 file"),
-            )
-        })?;
-        if present.is_empty() {
-            return Err(FileError::new(
-                path,
-                "holds no .mcap or .db3 file; name the folder that `ros2 bag record` made",
-            ));
-        }
-        match yaml::read::<Metadata>(&folder.join(METADATA)) {
-            Ok(Metadata { rosbag2_bagfile_information: listed }) => {
-                bag.promised_messages = listed.message_count;
-                // Old bags put their folder's name first.
-                for name in listed.relative_file_paths.iter().filter_map(|file| file.file_name()) {
-                    match folder.join(name) {
-                        file if file.is_file() => bag.files.push(file),
-                        file => bag
-                            .warnings
-                            .push(format!("{} is missing, and its messages are lost", file.display())),
-                    }
-                }
-            }
-            Err(error) => bag.warnings.push(format!(
-                "{METADATA} is missing or damaged, so the recording may have been cut short; \
-                 its files are read in order of name ({error})"
-            )),
-        }
-        if bag.files.is_empty() {
-            bag.files = present;
-        }
-        Ok(bag)
+        let contents = match folder.is_file() {
+            true => Contents { files: vec![path.into()], ..Contents::default() },
+            false => Contents::of(folder)?,
+        };
+        Ok(Self { path: path.into(), contents, latecomers: OnceLock::new() })
     }
 
     /// What it was opened as.
@@ -86,90 +54,132 @@ impl Bag {
         &self.path
     }
 
-    /// Shows `visit` each whole message in turn, and gives a warning for each loss.
+    /// Shows `visit` each whole message, in the order of their times, and gives a warning for each loss.
     pub fn read<E: From<FileError>>(
         &self,
         mut visit: impl FnMut(Record) -> Result<(), E>,
     ) -> Result<Vec<String>, E> {
-        self.walk(|entry| match entry {
-            Entry::Topic(_) => Ok(()),
-            Entry::Record(record) => visit(record),
-        })
+        if self.latecomers.get().is_none() {
+            self.walk(|_| Ok::<(), FileError>(()))?;
+        }
+        let explain = |stop: Stop<E>| match stop {
+            Stop::Caller(error) => error,
+            Stop::Database(error) => {
+                let message = format!("its messages cannot be put in order ({error}); make room in TMPDIR");
+                FileError::new(&self.path, message).into()
+            }
+        };
+        let mut sorter = Sorter::new(self.latecomers.get_or_init(Latecomers::default));
+        let warnings = self.walk(|entry| match entry {
+            Entry::Record(record) => sorter.take(record, &mut visit).map_err(explain),
+            _ => Ok(()),
+        })?;
+        sorter.release(i64::MAX, &mut visit).map_err(explain)?;
+        Ok(warnings)
     }
 
+    /// Shows `visit` each topic and each whole message, in the order of storage.
     pub(crate) fn walk<E: From<FileError>>(
         &self,
         mut visit: impl FnMut(Entry) -> Result<(), E>,
     ) -> Result<Vec<String>, E> {
-        let (mut warnings, mut total, mut is_a_bag) = (self.warnings.clone(), 0, false);
-        for file in &self.files {
-            let mut count = 0;
+        let Contents { files, listed_messages, warnings } = &self.contents;
+        let (mut warnings, mut total, mut is_a_bag) = (warnings.clone(), 0, false);
+        let mut latecomers = Latecomers::default();
+        for file in files {
+            // How many places are damaged, and the first one's fault.
+            let (mut count, mut doubts, mut gaps) = (0, 0, None::<(u64, String)>);
+            let mut note_gap = |cause: String| {
+                gaps.get_or_insert((0, cause)).0 += 1;
+                Ok(())
+            };
             let outcome = read_file(file, &mut |entry| {
-                is_a_bag = true;
-                let Entry::Record(record) = entry else { return visit(entry).map_err(Halt::Caller) };
+                let record = match entry {
+                    Entry::Record(record) => record,
+                    Entry::Gap(cause) => return note_gap(cause),
+                    Entry::Doubt => {
+                        doubts += 1;
+                        return Ok(());
+                    }
+                    Entry::Topic(_) => {
+                        is_a_bag = true;
+                        return visit(entry).map_err(Halt::Caller);
+                    }
+                };
                 // CDR begins with a zero, so this cannot be a plain message.
-                let unpacked =
-                    record.bytes.starts_with(ZSTD_MAGIC).then(|| unpack(record.bytes)).transpose()?;
-                count += 1;
-                let bytes = unpacked.as_deref().unwrap_or(record.bytes);
-                visit(Entry::Record(Record { bytes, ..record })).map_err(Halt::Caller)
+                match record.bytes.starts_with(ZSTD_MAGIC).then(|| unpack(record.bytes)).transpose() {
+                    Ok(unpacked) => {
+                        count += 1;
+                        latecomers.note(record.nanoseconds);
+                        let bytes = unpacked.as_deref().unwrap_or(record.bytes);
+                        visit(Entry::Record(Record { bytes, ..record })).map_err(Halt::Caller)
+                    }
+                    Err(error) => note_gap(error.to_string()),
+                }
             });
+            if doubts > 0 {
+                let file = file.display();
+                warnings.push(format!(
+                    "{file}: it is damaged: a checksum fails, so {doubts} of its messages may be wrong"
+                ));
+            }
+            if let Some((places, cause)) = gaps {
+                let places = if places == 1 { "one place".into() } else { format!("{places} places") };
+                warnings.push(format!(
+                    "{}: it is damaged in {places} ({cause}); what was there is left out, and {count} whole messages were read",
+                    file.display()
+                ));
+            }
             match outcome {
                 Ok(()) => is_a_bag = true,
                 Err(Halt::Caller(error)) => return Err(error),
-                Err(Halt::Damage(cause)) if !is_a_bag && self.files.last() == Some(file) => {
+                Err(Halt::Refusal(cause)) => return Err(FileError::new(file, cause).into()),
+                Err(Halt::Damage(cause)) if !is_a_bag && files.last() == Some(file) => {
                     return Err(
                         FileError::new(file, format!("{cause}; no message can be read from it")).into()
                     );
                 }
                 Err(Halt::Damage(cause)) => warnings.push(format!(
-                    "{}: {cause}; {count} whole messages were read, and the rest are lost",
+                    "{}: {cause}; {count} whole messages were read, and any after them are lost",
                     file.display()
                 )),
             }
             total += count;
         }
-        if let Some(promised) = self.promised_messages.filter(|&promised| promised > total) {
-            warnings
-                .push(format!("{METADATA} lists {promised} messages; {} of them are lost", promised - total));
+        if let Some(listed) = listed_messages.filter(|&listed| listed > total) {
+            warnings.push(format!("{METADATA} lists {listed} messages, but {total} were found"));
         }
+        self.latecomers.get_or_init(|| latecomers);
         Ok(warnings)
     }
 }
 
-/// In the order of recording: `walk_10` comes after `walk_9`.
-fn storage_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut files = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    let unpacked_name = |file: &PathBuf| file.to_string_lossy().trim_end_matches(".zstd").to_owned();
-    files.retain(|file| {
-        file.is_file() && [".mcap", ".db3"].iter().any(|ending| unpacked_name(file).ends_with(ending))
-    });
-    files.sort_by_key(|file| (unpacked_name(file).len(), file.clone()));
-    // `ros2 bag play` leaves an unpacked copy beside a packed file.
-    files.dedup_by_key(|file| unpacked_name(file));
-    Ok(files)
+fn first_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let mut start = vec![];
+    File::open(path)?.take(16).read_to_end(&mut start).map(|_| start)
 }
 
 fn read_file<E>(path: &Path, visit: Visitor<E>) -> Result<(), Halt<E>> {
-    let mut file = BufReader::new(
-        File::open(path).map_err(|error| Halt::Damage(format!("it cannot be read: {error}")))?,
-    );
-    let is_packed = file.fill_buf()?.starts_with(ZSTD_MAGIC);
-    let mut stream: Box<dyn BufRead> =
-        if is_packed { Box::new(BufReader::new(zstd::Decoder::with_buffer(file)?)) } else { Box::new(file) };
-    match stream.fill_buf()? {
-        start if start.starts_with(mcap::MAGIC) => mcap_file::read(&mut stream, visit),
-        start if start.starts_with(sqlite_file::MAGIC) && is_packed => {
-            // SQLite must seek, so it needs the whole file.
-            let mut unpacked = tempfile::NamedTempFile::new()?;
-            let copied = io::copy(&mut stream, &mut unpacked);
-            sqlite_file::read(unpacked.path(), visit)?;
-            Ok(copied.map(drop)?)
-        }
+    let start = first_bytes(path).map_err(|error| Halt::Damage(format!("it cannot be read: {error}")))?;
+    if !start.starts_with(ZSTD_MAGIC) {
+        return read_plain_file(path, visit);
+    }
+    // Both readers seek, so they need the whole file.
+    let mut unpacked = tempfile::NamedTempFile::new()?;
+    let mut stream = zstd::Decoder::new(File::open(path)?)?;
+    // What is no bag is refused by its first bytes, before it can fill the disk.
+    io::copy(&mut stream.by_ref().take(16), &mut unpacked)?;
+    let is_a_bag = Bag::is_at(unpacked.path());
+    let copied = if is_a_bag { io::copy(&mut stream, &mut unpacked) } else { Ok(0) };
+    read_plain_file(unpacked.path(), visit)?;
+    Ok(copied.map(drop)?)
+}
+
+fn read_plain_file<E>(path: &Path, visit: Visitor<E>) -> Result<(), Halt<E>> {
+    match first_bytes(path)? {
+        start if start.starts_with(mcap::MAGIC) => mcap_file::read(path, visit),
         start if start.starts_with(sqlite_file::MAGIC) => sqlite_file::read(path, visit),
-        start if start.starts_with(b"#ROSBAG") => {
-            Err(Halt::Damage("it is a ROS 1 bag, which `rosbags-convert` turns into rosbag2".into()))
-        }
+        start if start.starts_with(ROS_1_MAGIC) => Err(Halt::Refusal(ROS_1_BAG.into())),
         _ => Err(Halt::Damage("it is neither MCAP nor SQLite".into())),
     }
 }

@@ -26,6 +26,7 @@
 
 mod bag;
 mod cdr;
+mod folder;
 mod mcap_file;
 pub mod messages;
 mod sqlite_file;
@@ -33,6 +34,7 @@ mod storage;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod time_order;
 mod writer;
 
 pub use bag::Bag;

@@ -6,13 +6,15 @@ use std::io::{self, Read as _};
 use std::os::unix::ffi::OsStrExt as _;
 use std::path::Path;
 
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::{Connection, OpenFlags, Row};
 
 use crate::storage::{
     Entry, Halt, MAX_MESSAGE_BYTES, MAX_NAME_BYTES, MAX_TOPICS, Record, Topic, Visitor, too_large,
 };
 
 pub(crate) const MAGIC: &[u8] = b"SQLite format 3\0";
+/// Reading ends after so many tries at finding a sound row. They reach 30,000 rows ahead.
+const MOST_TRIES: i64 = 4000;
 
 impl<E> From<rusqlite::Error> for Halt<E> {
     fn from(error: rusqlite::Error) -> Self {
@@ -32,25 +34,48 @@ pub(crate) fn read<E>(path: &Path, visit: Visitor<E>) -> Result<(), Halt<E>> {
     let mut query = database.prepare(&format!("SELECT id, {names} FROM topics LIMIT {MAX_TOPICS}"))?;
     let mut rows = query.query([])?;
     while let Some(row) = rows.next()? {
-        let topic = Topic { name: row.get(1)?, kind: row.get(2)? };
+        let topic = Topic::new(&row.get::<_, String>(1)?, &row.get::<_, String>(2)?, "cdr");
         visit(Entry::Topic(topics.entry(row.get::<_, i64>(0)?).or_insert(topic)))?;
     }
 
-    // The index of times is spread through the file, so a cut takes much more of it than of the rows.
-    let is_cut = is_cut(path)?;
-    let order = if is_cut { "id" } else { "timestamp, id" };
+    // The index of times is spread through the file, so damage takes much more of it than of the rows.
     let mut query =
-        database.prepare(&format!("SELECT topic_id, timestamp, data FROM messages ORDER BY {order}"))?;
-    let mut rows = query.query([])?;
-    while let Some(row) = rows.next()? {
-        let topic = topics.get(&row.get(0)?).ok_or_else(|| io::Error::other("a message has no topic"))?;
-        let bytes = row.get_ref(2)?.as_bytes().map_err(io::Error::other)?;
-        if bytes.len() as u64 > MAX_MESSAGE_BYTES {
-            return Err(too_large().into());
-        }
-        visit(Entry::Record(Record { topic, nanoseconds: row.get(1)?, bytes }))?;
+        database.prepare("SELECT id, topic_id, timestamp, data FROM messages WHERE id >= ? ORDER BY id")?;
+    let (mut next, mut tries, mut fault) = (i64::MIN, 0, None);
+    while tries < MOST_TRIES {
+        let mut rows = query.query([next])?;
+        let error = loop {
+            let row = match rows.next() {
+                Ok(Some(row)) => row,
+                Ok(None) => break None,
+                Err(error) => break Some(error),
+            };
+            if let Some(error) = fault.take() {
+                visit(Entry::Gap(format!("{error}")))?;
+            }
+            // Ids that do not rise are damage too, and would be read for ever.
+            (next, tries) = (row.get::<_, i64>(0)?.max(next).saturating_add(1), 0);
+            visit(entry(row, &topics))?;
+        };
+        let Some(error) = error else { break };
+        // A damaged page holds a run of rows. Look for the first beyond it, in steps that grow.
+        (next, tries, fault) = (next.max(0).saturating_add(1 + tries / 256), tries + 1, Some(error));
     }
-    if is_cut { Err(io::Error::from(io::ErrorKind::UnexpectedEof).into()) } else { Ok(()) }
+    match fault {
+        _ if is_cut(path)? => Err(io::Error::from(io::ErrorKind::UnexpectedEof).into()),
+        Some(error) => Err(error.into()),
+        None => Ok(()),
+    }
+}
+
+fn entry<'a>(row: &'a Row, topics: &'a HashMap<i64, Topic>) -> Entry<'a> {
+    let topic = row.get(1).ok().and_then(|id| topics.get(&id));
+    let bytes = row.get_ref(3).ok().and_then(|data| data.as_bytes().ok());
+    match (topic, row.get(2), bytes) {
+        (.., Some(bytes)) if bytes.len() as u64 > MAX_MESSAGE_BYTES => Entry::Gap(too_large().to_string()),
+        (Some(topic), Ok(nanoseconds), Some(bytes)) => Entry::Record(Record { topic, nanoseconds, bytes }),
+        _ => Entry::Gap("a message has no topic, time or data".into()),
+    }
 }
 
 fn open<E>(path: &Path) -> Result<Connection, Halt<E>> {

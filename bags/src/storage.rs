@@ -20,6 +20,18 @@ pub struct Topic {
     pub kind: String,
 }
 
+impl Topic {
+    /// From what a bag says. Some writers leave `msg` out of a type, and one that is not in CDR is no ROS 2 type.
+    pub(crate) fn new(name: &str, kind: &str, encoding: &str) -> Self {
+        let kind = match kind.split_once('/') {
+            _ if !["cdr", ""].contains(&encoding) => format!("{kind} in {encoding:.20}"),
+            Some((package, message)) if !message.contains('/') => format!("{package}/msg/{message}"),
+            _ => kind.into(),
+        };
+        Self { name: name.into(), kind }
+    }
+}
+
 /// One recorded message.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
@@ -59,12 +71,18 @@ impl Record<'_> {
 pub(crate) enum Entry<'a> {
     Topic(&'a Topic),
     Record(Record<'a>),
+    /// Something is lost here, for this cause, and the reading goes on.
+    Gap(String),
+    /// The next message may be wrong: the checksum that covers it fails.
+    Doubt,
 }
 
 /// Why a storage file was not read to its end.
 pub(crate) enum Halt<E> {
     /// The rest of it is lost.
     Damage(String),
+    /// It is sound, but not one that rufa reads.
+    Refusal(String),
     /// The caller's own error.
     Caller(E),
 }

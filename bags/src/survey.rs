@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rufa_files::{FileError, unknown_name};
 
-use crate::messages::{Odometry, PoseStamped, PoseWithCovarianceStamped};
+use crate::messages::{CameraInfo, Odometry, PoseStamped, PoseWithCovarianceStamped};
 use crate::storage::Entry;
 use crate::{Bag, Message as _, Record, Topic};
 
@@ -46,6 +46,13 @@ impl Survey {
         })
     }
 
+    /// The `CameraInfo` that belongs to a topic of frames: by ROS's convention, it is in the same namespace.
+    pub fn camera_info_of(&self, frames: &Topic) -> Option<&Topic> {
+        let raw = frames.name.strip_suffix("/compressed").unwrap_or(&frames.name);
+        let name = format!("{}/camera_info", raw.rsplit_once('/').unwrap_or_default().0);
+        self.choose(&[CameraInfo::TYPE], Some(&name), "").ok()?
+    }
+
     /// Why [`Survey::choose`] finds no topic of these types.
     pub fn absence(&self, kinds: &[&str]) -> String {
         match self.silent(kinds).next() {
@@ -68,6 +75,7 @@ impl Bag {
         let warnings = self.walk(|entry| {
             match entry {
                 Entry::Topic(topic) => drop(survey.counts.entry(topic.clone()).or_default()),
+                Entry::Gap(_) | Entry::Doubt => {}
                 Entry::Record(record) => {
                     survey.counts.get_mut(record.topic).into_iter().for_each(|count| *count += 1);
                     let time = record.seconds();

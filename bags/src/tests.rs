@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Cursor;
-use std::ops::Range;
 use std::path::Path;
 
 use mcap::Compression;
@@ -30,14 +29,14 @@ fn packed(bytes: Vec<u8>) -> Vec<u8> {
 }
 
 fn mcap_file(
-    indices: Range<u32>,
+    indices: impl IntoIterator<Item = u32>,
     compression: Option<Compression>,
     store: fn(Vec<u8>) -> Vec<u8>,
 ) -> Vec<u8> {
     let options =
         mcap::WriteOptions::new().compression(compression).chunk_size(Some(20_000)).compression_threads(0);
     let mut writer = options.create(Cursor::new(vec![])).unwrap();
-    let schema = writer.add_schema(Odometry::TYPE, "ros2msg", b"").unwrap();
+    let schema = writer.add_schema("nav_msgs/Odometry", "ros2msg", b"").unwrap();
     let channel_id = writer.add_channel(schema, "/odom", "cdr", &BTreeMap::new()).unwrap();
     for sequence in indices {
         let time = sequence.into();
@@ -49,7 +48,7 @@ fn mcap_file(
     writer.into_inner().into_inner()
 }
 
-fn sqlite_file(indices: Range<u32>, store: fn(Vec<u8>) -> Vec<u8>) -> Vec<u8> {
+fn sqlite_file(indices: impl IntoIterator<Item = u32>, store: fn(Vec<u8>) -> Vec<u8>) -> Vec<u8> {
     let file = tempfile::NamedTempFile::new().unwrap();
     let database = rusqlite::Connection::open(file.path()).unwrap();
     let tables = "PRAGMA synchronous = OFF;
@@ -130,7 +129,7 @@ fn a_split_bag_is_read_in_order_with_its_metadata_or_without() {
     files.remove(1);
     let (messages, warnings) = read(&files).unwrap();
     assert_eq!(messages, first(120));
-    assert!(warnings[0].contains("a_10.mcap is missing") && warnings[1].contains("80 of them are lost"));
+    assert!(warnings[0].contains("a_10.mcap is missing") && warnings[1].contains("200 messages, but 120"));
 }
 
 #[test]
@@ -143,20 +142,79 @@ fn a_cut_off_file_gives_its_whole_messages_and_reports_the_loss() {
             read(&[(name, bytes), ("metadata.yaml", metadata(&[name], HUMBLE_QOS))]).unwrap();
         assert!((70..140).contains(&messages.len()), "{name}: {}", messages.len());
         assert_eq!(messages, first(messages.len()));
-        assert!(warnings[0].contains("cut off") && warnings[1].contains("are lost"), "{warnings:?}");
+        assert!(warnings[0].contains("cut off") && warnings[1].contains("lists 200"), "{warnings:?}");
     }
 }
 
 #[test]
-fn a_changed_byte_fails_its_checksum() {
-    let mut bytes = mcap_file(0..COUNT, None, |bytes| bytes);
-    bytes[500] ^= 1;
-    assert!(read(&[("a.mcap", bytes)]).unwrap().1[1].contains("checksum"));
+fn damage_anywhere_costs_only_its_own_chunk_or_page_and_is_never_silent() {
+    let forms = [None, Some(Compression::Zstd), Some(Compression::Lz4)]
+        .map(|packing| ("a.mcap", mcap_file(0..COUNT, packing, |bytes| bytes)));
+    let all = first(200);
+    for (name, bytes) in forms {
+        let mut losses = 0;
+        // Past the magic, which tells what the file is.
+        for place in (8..bytes.len()).step_by(bytes.len() / 150).chain(8..120) {
+            let mut damaged = bytes.clone();
+            damaged[place] ^= 0x10;
+            let (messages, warnings) =
+                read(&[(name, damaged), ("metadata.yaml", metadata(&[name], JAZZY_QOS))]).unwrap();
+            let sound = messages.iter().filter(|message| all.contains(message)).count();
+            assert!(sound >= 170 && messages.len() <= 200, "{place}: {warnings:?}");
+            assert!(messages == all || warnings[0].contains("damaged"), "{place}: {warnings:?}");
+            losses += usize::from(messages != all);
+        }
+        assert!(losses > 50);
+    }
+
+    let mut bytes = sqlite_file(0..COUNT, |bytes| bytes);
+    let page = bytes.len() / 2 / 4096 * 4096;
+    bytes[page..page + 4096].fill(0);
+    let (messages, warnings) = read(&[("a.db3", bytes)]).unwrap();
+    assert!((194..200).contains(&messages.len()) && messages.last() == all.last(), "{}", messages.len());
+    assert!(warnings[1].contains("damaged in one place"), "{warnings:?}");
+}
+
+#[test]
+fn messages_come_in_time_order_whatever_order_they_were_written_in() {
+    let orders: [fn(u32) -> u32; 3] =
+        [|index| COUNT - 1 - index, |index| index ^ 1, |index| index * 37 % COUNT];
+    for order in orders {
+        let part = |indices: std::ops::Range<u32>| indices.map(order);
+        let parts = [
+            ("a_0.mcap", mcap_file(part(0..90), Some(Compression::Zstd), |bytes| bytes)),
+            ("a_1.db3", sqlite_file(part(90..COUNT), |bytes| bytes)),
+        ];
+        assert_eq!(read(&parts).unwrap().0, first(200));
+    }
+}
+
+#[test]
+fn stale_metadata_loses_nothing_and_doubles_nothing() {
+    let part = |indices| mcap_file(indices, None, |bytes| bytes);
+    let listing = |name| ("metadata.yaml", metadata(&[name], JAZZY_QOS));
+    for (files, warning) in [
+        (vec![("run.mcap", part(0..COUNT)), listing("a.mcap")], "run.mcap is read in its place"),
+        (vec![("a.mcap", part(0..COUNT)), listing("a.mcap.zstd")], "a.mcap is read in its place"),
+        (
+            vec![("a_0.mcap", part(0..50)), ("a_1.mcap", part(50..COUNT)), listing("a_0.mcap")],
+            "a_1.mcap, which is read",
+        ),
+        (
+            vec![("a_0.mcap", part(0..COUNT)), ("copy.mcap", part(0..COUNT)), listing("a_0.mcap")],
+            "copy.mcap, so it is not read",
+        ),
+    ] {
+        let (messages, warnings) = read(&files).unwrap();
+        assert_eq!(messages, first(200));
+        assert!(matches!(&warnings[..], [only] if only.contains(warning)), "{warnings:?}");
+    }
 }
 
 #[test]
 fn what_is_no_bag_is_named() {
     assert!(read(&[("a.mcap", b"#ROSBAG V2.0".into())]).unwrap_err().message.contains("ROS 1"));
+    assert!(read(&[("a.bag", b"#ROSBAG V2.0".into())]).unwrap_err().message.contains("ROS 1"));
     assert!(read(&[("a.db3", vec![])]).unwrap_err().message.contains("neither MCAP nor SQLite"));
     assert!(read(&[]).unwrap_err().message.contains("no .mcap or .db3"));
     assert!(Bag::open(Path::new("no/such/bag")).unwrap_err().message.contains("cannot be read"));

@@ -11,7 +11,7 @@ use serde_json::json;
 use tempfile::TempPath;
 
 use crate::Message;
-use crate::bag::METADATA;
+use crate::folder::METADATA;
 
 /// Humble's, which later releases read too.
 const METADATA_VERSION: u32 = 5;

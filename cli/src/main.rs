@@ -15,6 +15,7 @@ mod perception;
 mod plan;
 mod route;
 mod rules;
+mod warnings;
 #[cfg(not(feature = "vision"))]
 mod without_vision;
 
@@ -86,6 +87,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let Arguments { json, command } = Arguments::parse();
+    warnings::show();
     let output = Output { json };
     let run = || match command {
         Command::Forage(forage) => forage.run(&output),

@@ -85,7 +85,7 @@ impl Navigate {
         let (file, conditions) = self.task()?;
         ensure!(!file.route.is_empty(), "the map names no route; give one, as in --route 5,2,3");
         let rules = RuleFiles::read(&self.rules)?;
-        rules.vet(Some(&file.map))?.iter().for_each(|warning| eprintln!("warning: {warning}"));
+        crate::warnings::warn(&rules.vet(Some(&file.map))?);
 
         let mut settings = Settings::default();
         (settings.retries, settings.retry_after) = (self.retries, self.retry_after);

@@ -25,6 +25,12 @@ impl FileError {
     pub fn at(path: impl AsRef<Path>, line: usize, message: impl fmt::Display) -> Self {
         Self { line: Some(line), ..Self::new(path, message) }
     }
+
+    /// Tells the user of it, where the file is read all the same.
+    #[doc(hidden)]
+    pub fn warn(self) {
+        tracing::warn!("{self}");
+    }
 }
 
 impl fmt::Display for FileError {

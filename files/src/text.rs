@@ -4,12 +4,25 @@ use std::fs::File;
 use std::io::{ErrorKind, Read as _};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::FileError;
 
 /// The largest file that is read whole: 64 MiB.
 pub const MAX_FILE_BYTES: u64 = 64 << 20;
+
+/// What to say of a bag that ROS 1 recorded.
+pub const ROS_1_BAG: &str = "this is a ROS 1 bag; turn it into rosbag2 with `rosbags-convert`";
+/// Files that are taken for text by mistake: their first bytes, and what to do with them.
+const OTHER_KINDS: [(&[u8], &str); 7] = [
+    (b"#ROSBAG V", ROS_1_BAG),
+    (b"PK\x03\x04", "this is a zip archive, such as a spreadsheet's own file; save it as CSV, or unpack it"),
+    (b"\xD0\xCF\x11\xE0", "this is a spreadsheet's own file; save it as CSV"),
+    (b"\x1F\x8B", "this is packed with gzip; unpack it"),
+    (b"MATLAB 5.0 MAT", "this is MATLAB's own file; write it as text, with `jsonencode` or `writetable`"),
+    (b"MATLAB 7.3 MAT", "this is MATLAB's own file; write it as text, with `jsonencode` or `writetable`"),
+    (b"\x93NUMPY", "this is NumPy's own file; write it as text, with `numpy.savetxt`"),
+];
 
 /// Reads a whole file of at most `limit` bytes.
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
@@ -29,13 +42,17 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
     Ok(bytes)
 }
 
-/// Reads a text file in UTF-8, UTF-16, Windows-1251 or Windows-1252. Lines then end in `\n`.
+/// Reads a text file in UTF-8, UTF-16, Windows-1251, Windows-1252, GBK or Shift-JIS.
+/// Lines then end in `\n`.
 pub fn read_text(path: &Path) -> Result<String, FileError> {
     decode_text(path, &read_bytes(path, MAX_FILE_BYTES)?)
 }
 
 /// As [`read_text`], for bytes already at hand; `path` names them in errors.
 pub fn decode_text(path: &Path, bytes: &[u8]) -> Result<String, FileError> {
+    if let Some((_, message)) = OTHER_KINDS.iter().find(|(start, _)| bytes.starts_with(start)) {
+        return Err(FileError::new(path, message));
+    }
     let (text, encoding, damaged) = guess_encoding(bytes).decode(bytes);
     if damaged {
         let line = text.split('\u{FFFD}').next().map_or(0, |before| before.matches('\n').count()) + 1;
@@ -44,6 +61,14 @@ pub fn decode_text(path: &Path, bytes: &[u8]) -> Result<String, FileError> {
     }
     if text.contains('\0') {
         return Err(FileError::new(path, "not a text file; save it as text in UTF-8"));
+    }
+    if ![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding)
+        && let Some((index, line)) = text.lines().enumerate().find(|(_, line)| !line.is_ascii())
+    {
+        let (name, line) = (encoding.name(), line.trim().replace(char::is_control, " "));
+        let message =
+            format!("not UTF-8, so it is read as {name}; if \"{line:.40}\" is wrong, save it as UTF-8");
+        FileError::at(path, index + 1, message).warn();
     }
     // Old Windows programs end a file with Ctrl-Z.
     Ok(text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n"))
@@ -56,19 +81,13 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     if even.max(odd) > bytes.len() / 8 {
         return if odd > even { UTF_16LE } else { UTF_16BE };
     }
-    if std::str::from_utf8(bytes).is_ok() {
-        return encoding_rs::UTF_8;
-    }
-    // Cyrillic words are whole runs of high bytes; Western ones have an accent among ASCII letters.
-    let pairs = |second: fn(&u8) -> bool| {
-        let joined = |a: u8, b: u8| a >= 0xC0 && second(&b);
-        bytes.windows(2).filter(|pair| joined(pair[0], pair[1]) || joined(pair[1], pair[0])).count()
-    };
-    if pairs(|&byte| byte >= 0xC0) > pairs(u8::is_ascii_alphabetic) { WINDOWS_1251 } else { WINDOWS_1252 }
+    if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { crate::encoding::likeliest(bytes) }
 }
 
 #[cfg(test)]
 mod tests {
+    use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
+
     use super::*;
 
     fn decoded(bytes: &[u8]) -> String {
@@ -85,6 +104,8 @@ mod tests {
         assert_eq!(decoded(&utf16(u16::to_be_bytes)), text);
         assert_eq!(decoded(&WINDOWS_1251.encode(text).0), text);
         assert_eq!(decoded(&WINDOWS_1252.encode("Größe: café").0), "Größe: café");
+        assert_eq!(decoded(&GBK.encode("name: 仓库").0), "name: 仓库");
+        assert_eq!(decoded(&SHIFT_JIS.encode("name: 倉庫").0), "name: 倉庫");
         assert_eq!(decoded(text.replace('\n', "\r\n").as_bytes()), text);
     }
 

@@ -82,6 +82,7 @@ impl Program for ArucoServer {
         let (mountings, began) = (self.mountings.listen(), Instant::now());
         let Some((header, frame)) = self.camera.frame() else { return Ok(Flow::Continue) };
         self.frames += 1;
+        self.finder.set_topic(self.camera.topic());
         self.viewer.set_tilt(mountings.camera(&header.frame_id).1);
         // The bridge ticks on a frame's markers, so its view goes first.
         let stamp = seconds(&header.stamp);

@@ -5,13 +5,26 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use r2r::sensor_msgs::msg::{CameraInfo, CompressedImage, Image};
 use r2r::std_msgs::msg::Header;
-use rufa_vision::{Camera, Frame, Lens, VisionError};
+use rufa_vision::{Calibration, Camera, Frame, VisionError};
 
 use crate::ros::{Inbox, Node, qos};
 
 const RAW: &str = "camera/image_raw";
 /// A camera that has sent nothing for this long is silent.
 const SILENCE: Duration = Duration::from_secs(3);
+
+pub(crate) fn calibration(info: &CameraInfo) -> Calibration {
+    Calibration {
+        size: [info.width, info.height],
+        matrix: info.k.clone(),
+        model: info.distortion_model.clone(),
+        distortion: info.d.clone(),
+        rectification: info.r.clone(),
+        projection: info.p.clone(),
+        binning: [info.binning_x, info.binning_y],
+        region: [info.roi.x_offset, info.roi.y_offset, info.roi.width, info.roi.height],
+    }
+}
 
 pub(crate) struct CameraInbox {
     topic: String,
@@ -37,9 +50,12 @@ impl CameraInbox {
 
     /// The newest calibration, if one has arrived.
     pub fn calibration(&mut self) -> Option<Result<Camera, VisionError>> {
-        let info = self.calibrations.latest()?;
-        let size = [info.width as usize, info.height as usize];
-        Some(Lens::new(&info.distortion_model, &info.d).and_then(|lens| Camera::new(size, &info.k, lens)))
+        Some(calibration(&self.calibrations.latest()?).camera())
+    }
+
+    /// The full name of the raw frames' topic.
+    pub fn topic(&self) -> &str {
+        &self.topic
     }
 
     /// The newest frame, if one has arrived.

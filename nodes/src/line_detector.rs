@@ -8,7 +8,7 @@ use nav_lib::setting;
 use r2r::Publisher;
 use r2r::geometry_msgs::msg::PolygonStamped;
 use r2r::std_msgs::msg::Header;
-use rufa_vision::{Camera, Frame, LineFinder, LineSettings, VisionError};
+use rufa_vision::{Calibration, Camera, Frame, LineFinder, LineSettings, VisionError};
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
@@ -52,7 +52,7 @@ impl Program for LineDetector {
         setting::within("field_of_view", parameters.field_of_view, 0.0, 3.0)?;
         let file = Some(Path::new(&parameters.calibration)).filter(|_| !parameters.calibration.is_empty());
         Ok(Self {
-            camera: file.map(Camera::read).transpose()?,
+            camera: file.map(Calibration::read).transpose()?.map(|file| file.camera()).transpose()?,
             parameters,
             frames: CameraInbox::new(node)?,
             finder: None,
@@ -105,7 +105,7 @@ impl LineDetector {
                         "the camera has no calibration; calibrate it, or set `field_of_view`".into(),
                     )
                 })?;
-                LineFinder::new(self.parameters.line, &camera, frame.size())?
+                LineFinder::new(self.parameters.line, &camera.for_topic(self.frames.topic()), frame.size())?
             }
         };
         self.finder.insert(finder).find(frame)

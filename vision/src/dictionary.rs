@@ -6,7 +6,7 @@ use std::path::Path;
 use rufa_files::yaml::Document;
 use rufa_files::{FileError, unknown_name};
 
-use crate::calibration_file::read_opencv_yaml;
+use crate::calibration::read_opencv_yaml;
 use crate::error::require;
 use crate::{VisionError, opencv_aruco};
 

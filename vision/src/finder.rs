@@ -8,8 +8,7 @@ use nav_lib::{Sighting, setting};
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
-use crate::calibration_file::{is_blank, read_opencv_yaml};
-use crate::{Camera, Detection, Detector, Dictionary, Frame, MarkerPose, Pixel, VisionError};
+use crate::{Calibration, Camera, Detection, Detector, Dictionary, Frame, MarkerPose, Pixel, VisionError};
 
 /// A lens's true focal length is taken to be within this share (σ) of what its stated angle gives.
 const GUESSED_FOCAL_ERROR: f64 = 0.1;
@@ -33,7 +32,7 @@ pub struct MarkerSettings {
     pub ids: String,
     /// Ids never to report. Default none.
     pub ignored_ids: String,
-    /// A ROS or OpenCV calibration file, which overrules the camera's own. Default none.
+    /// A calibration file, which overrules the camera's own. Default none.
     pub calibration: String,
     /// The horizontal angle that is assumed without a calibration. Default 1.086 rad, the Raspberry Pi
     /// Camera 2's; 0 gives no poses then.
@@ -76,6 +75,7 @@ pub struct MarkerFinder {
     ignored: Vec<RangeInclusive<u32>>,
     /// The calibration, or why there is none.
     camera: Result<Camera, String>,
+    topic: String,
     complaint: Option<String>,
 }
 
@@ -94,15 +94,16 @@ impl MarkerFinder {
             ignored: dictionary.ids(&settings.ignored_ids).map_err(|fault| named("ignored_ids", fault))?,
             camera: match settings.calibration.as_str() {
                 "" => Err("there is no calibration; calibrate the camera".into()),
-                path => match read_opencv_yaml(Path::new(path))? {
-                    file if is_blank(&file) => {
+                path => match Calibration::read(Path::new(path))? {
+                    file if file.is_blank() => {
                         Err(format!("the intrinsics in {path} are all zero; calibrate the camera"))
                     }
-                    file => Ok(Camera::from_document(&file)?),
+                    file => Ok(file.camera()?),
                 },
             },
             detector: Detector::new(dictionary),
             settings,
+            topic: String::new(),
             complaint: None,
         })
     }
@@ -114,10 +115,16 @@ impl MarkerFinder {
         }
     }
 
+    /// Says which topic the frames come on. By ROS's convention, its name tells whether they are rectified.
+    pub fn set_topic(&mut self, topic: &str) {
+        topic.clone_into(&mut self.topic);
+    }
+
     /// The wanted markers in `frame`, in order of id.
     pub fn find(&mut self, frame: &Frame) -> Result<Vec<Marker>, VisionError> {
         let angle = self.settings.field_of_view;
-        self.complaint = self.calibrated(frame).err().map(|cause| match angle {
+        let doubt = self.camera.as_ref().ok().and_then(|camera| camera.doubt(frame.size()));
+        let fault = self.calibrated(frame).err().map(|cause| match angle {
             0.0 => format!("markers have no poses: {cause}"),
             _ => {
                 let may_be_cropped =
@@ -126,6 +133,7 @@ impl MarkerFinder {
                 format!("poses assume a field of view of {:.1}°: {cause}{hint}", angle.to_degrees())
             }
         });
+        self.complaint = fault.or(doubt);
         let camera = self.camera(frame);
 
         let found = self.detector.detect(frame)?;
@@ -143,9 +151,8 @@ impl MarkerFinder {
     }
 
     fn calibrated(&self, frame: &Frame) -> Result<Camera, String> {
-        self.camera
-            .clone()
-            .and_then(|camera| camera.scaled_to(frame.size()).map_err(|error| error.to_string()))
+        let camera = self.camera.clone()?.scaled_to(frame.size()).map_err(|error| error.to_string())?;
+        Ok(camera.for_topic(&self.topic))
     }
 
     /// What was wrong with the calibration for the last frame, and its remedy.

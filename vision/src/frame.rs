@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use opencv::boxed_ref::BoxedRef;
-use opencv::core::Mat;
+use opencv::core::{self, Mat};
 use opencv::prelude::*;
 use opencv::{imgcodecs, imgproc};
 use rufa_files::FileError;
@@ -14,6 +14,8 @@ use crate::{Pixel, VisionError};
 /// The most pixels in a frame: a 64-megapixel camera's.
 pub const MAX_PIXELS: usize = 1 << 26;
 const MAX_FILE_BYTES: u64 = 256 << 20;
+/// So many of a deep picture's pixels may be hot, or glints, and say nothing of its range.
+const OUTLIERS: f64 = 0.002;
 
 /// One byte a pixel, row by row from the top left.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,10 +32,8 @@ enum Brightness {
     Byte(usize),
     /// In red, green and blue bytes at these offsets.
     Colour([usize; 3]),
-    /// In a 16-bit number, of which a camera may use any part.
-    Word,
-    /// In each 2 × 2 block of a colour mosaic.
-    Mosaic,
+    /// In a 16-bit number at this offset, of which a camera may use any part.
+    Word(usize),
 }
 
 /// The bytes of a pixel, and where its brightness is, for one of `sensor_msgs/Image`'s encodings.
@@ -47,8 +47,12 @@ fn layout(encoding: &str) -> Option<(usize, Brightness)> {
         "bgr8" | "8uc3" => (3, Brightness::Colour([2, 1, 0])),
         "rgba8" => (4, Brightness::Colour([0, 1, 2])),
         "bgra8" | "8uc4" => (4, Brightness::Colour([2, 1, 0])),
-        "mono16" => (2, Brightness::Word),
-        "bayer_rggb8" | "bayer_bggr8" | "bayer_gbrg8" | "bayer_grbg8" => (1, Brightness::Mosaic),
+        "mono16" | "16uc1" => (2, Brightness::Word(0)),
+        // Green is most of the brightness.
+        "rgb16" | "bgr16" | "16uc3" => (6, Brightness::Word(2)),
+        "rgba16" | "bgra16" | "16uc4" => (8, Brightness::Word(2)),
+        "bayer_rggb8" | "bayer_bggr8" | "bayer_gbrg8" | "bayer_grbg8" => (1, Brightness::Byte(0)),
+        "bayer_rggb16" | "bayer_bggr16" | "bayer_gbrg16" | "bayer_grbg16" => (2, Brightness::Word(0)),
         _ => return None,
     })
 }
@@ -82,29 +86,23 @@ impl Frame {
             data.len()
         );
         let rows = data.chunks(step).take(height).map(|row| &row[..row_bytes]);
-        let word = |bytes: &[u8]| {
-            u32::from(bytes[usize::from(!big_endian)]) << 8 | u32::from(bytes[usize::from(big_endian)])
-        };
-        let brightest = match brightness {
-            Brightness::Word => {
-                rows.clone().flat_map(|row| row.chunks_exact(2).map(word)).fold(255, u32::max)
-            }
-            _ => 255,
-        };
         let mut pixels = Vec::with_capacity(width * height);
-        for row in rows {
-            let each = row.chunks_exact(depth);
-            match brightness {
-                _ if depth == 1 => pixels.extend_from_slice(row),
-                Brightness::Byte(offset) => pixels.extend(each.map(|pixel| pixel[offset])),
-                Brightness::Colour(offsets) => {
-                    pixels.extend(each.map(|pixel| luma(offsets.map(|at| pixel[at]))))
-                }
-                _ => pixels.extend(each.map(|pixel| (word(pixel) * 255 / brightest) as u8)),
+        let each = rows.clone().flat_map(|row| row.chunks_exact(depth));
+        match brightness {
+            _ if depth == 1 => rows.for_each(|row| pixels.extend_from_slice(row)),
+            Brightness::Byte(at) => {
+                rows.for_each(|row| pixels.extend(row.chunks_exact(depth).map(|pixel| pixel[at])))
+            }
+            Brightness::Colour(offsets) => rows.for_each(|row| {
+                pixels.extend(row.chunks_exact(depth).map(|pixel| luma(offsets.map(|at| pixel[at]))))
+            }),
+            Brightness::Word(at) => {
+                let read = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
+                pixels = in_eight_bits(each.map(|pixel| read([pixel[at], pixel[at + 1]])));
             }
         }
         let frame = Self { width, height, pixels };
-        if matches!(brightness, Brightness::Mosaic) { frame.without_mosaic() } else { Ok(frame) }
+        if encoding.to_lowercase().starts_with("bayer") { frame.without_mosaic() } else { Ok(frame) }
     }
 
     /// From a JPEG, a PNG or any other picture that OpenCV reads.
@@ -113,9 +111,19 @@ impl Frame {
         if let Ok(size) = imagesize::blob_size(bytes) {
             check_size(size.width, size.height)?;
         }
-        let grey = imgcodecs::imdecode(&bytes, imgcodecs::IMREAD_GRAYSCALE).unwrap_or_default();
+        let grey = imgcodecs::imdecode(&bytes, imgcodecs::IMREAD_ANYDEPTH).unwrap_or_default();
         require!(!grey.empty(), "it is not a whole picture that OpenCV reads; use JPEG, PNG or PGM");
-        Self::from_mat(&grey)
+        if grey.depth() == core::CV_8U {
+            return Self::from_mat(&grey);
+        }
+        let (mut words, mut brightest) = (Mat::default(), 0.0);
+        core::min_max_loc(&grey, None, Some(&mut brightest), None, None, &core::no_array())?;
+        grey.convert_to(&mut words, core::CV_16U, f64::from(u16::MAX) / brightest.max(1e-9), 0.0)?;
+        Self::new(
+            grey.cols() as usize,
+            grey.rows() as usize,
+            in_eight_bits(words.data_typed()?.iter().copied()),
+        )
     }
 
     /// Reads a picture file.
@@ -170,6 +178,18 @@ fn check_size(width: usize, height: usize) -> Result<(), VisionError> {
         "the picture is {width} × {height}; give one from 2 × 2 to {MAX_PIXELS} pixels"
     );
     Ok(())
+}
+
+/// A sensor of 10 or 12 bits uses a small part of the range of 16, and the frame does not say which.
+fn in_eight_bits(levels: impl Iterator<Item = u16> + Clone) -> Vec<u8> {
+    let mut counts = vec![0_u32; 1 << 16];
+    levels.clone().for_each(|level| counts[usize::from(level)] += 1);
+    let mut outliers = (OUTLIERS * f64::from(counts.iter().sum::<u32>())) as u32;
+    let brightest = counts.iter().rposition(|&count| count > 0).unwrap_or_default();
+    let is_ordinary = |&count: &u32| outliers.checked_sub(count).map(|left| outliers = left).is_none();
+    // A small marker in the dark may itself be among the outliers, so some room is left above.
+    let white = brightest.min(2 * counts.iter().rposition(is_ordinary).unwrap_or_default()).max(255);
+    levels.map(|level| (usize::from(level).min(white) * 255 / white) as u8).collect()
 }
 
 /// ITU-R BT.601, in 256ths.

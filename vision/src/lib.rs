@@ -8,13 +8,14 @@
 #![doc(hidden)]
 
 mod annotate;
-mod calibration_file;
+mod calibration;
 mod camera;
 mod detector;
 mod dictionary;
 mod error;
 mod finder;
 mod frame;
+mod lens;
 mod line;
 mod opencv_aruco;
 mod pose;
@@ -26,12 +27,14 @@ mod viewer;
 mod webcam;
 
 pub use annotate::Annotated;
-pub use camera::{Camera, Lens};
+pub use calibration::Calibration;
+pub use camera::Camera;
 pub use detector::{Detection, Detector};
 pub use dictionary::Dictionary;
 pub use error::VisionError;
 pub use finder::{Marker, MarkerFinder, MarkerSettings};
 pub use frame::{Frame, MAX_PIXELS};
+pub use lens::Lens;
 pub use line::{LineFinder, LineSettings};
 pub use opencv_aruco::StockDetector;
 pub use pose::MarkerPose;

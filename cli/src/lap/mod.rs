@@ -82,7 +82,7 @@ impl Arguments {
     fn track(&self) -> Result<Track> {
         let closed = (self.closed || self.open).then_some(self.closed);
         Ok(match &self.track {
-            Some(path) if self.topic.is_some() || is_bag(path) => {
+            Some(path) if self.topic.is_some() || Bag::is_at(path) => {
                 read_bag(path, self.topic.as_deref(), closed)?
             }
             Some(path) => track_file::read(path, closed)?,
@@ -91,14 +91,9 @@ impl Arguments {
     }
 }
 
-fn is_bag(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    path.is_dir() || ["mcap", "db3", "zstd"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-}
-
 fn read_bag(path: &Path, topic: Option<&str>, closed: Option<bool>) -> Result<Track, FileError> {
     let (mut poses, warnings) = Bag::open(path)?.track(topic, "--topic")?;
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    crate::warnings::warn(&warnings);
     poses.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let points: Vec<Point> = poses.iter().map(|&[_, x, y, _]| Point::new(x, y)).collect();
     track_file::from_points(&points, closed).map_err(|error| FileError::new(path, error))
@@ -107,11 +102,11 @@ fn read_bag(path: &Path, topic: Option<&str>, closed: Option<bool>) -> Result<Tr
 pub fn run(arguments: &Arguments, output: &Output) -> Result<Outcome> {
     let (settings, track) = (arguments.settings()?, arguments.track()?);
     if track.widths().is_some() && arguments.corridor.is_some() {
-        eprintln!("warning: the track has widths, so --corridor has no effect");
+        tracing::warn!("the track has widths, so --corridor has no effect");
     }
     if !track.is_closed() && !arguments.open {
-        eprintln!(
-            "warning: the track's ends do not meet, so it is driven from rest to rest; \
+        tracing::warn!(
+            "the track's ends do not meet, so it is driven from rest to rest; \
              give --closed for a lap, or --open if this is meant"
         );
     }

@@ -2,23 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, anyhow};
+use anyhow::{Result, anyhow};
 use nalgebra::Vector3;
 use nav_lib::fusion::{IronFit, Sweep};
 use rufa_bags::messages::MagneticField;
 use rufa_bags::{Bag, Message as _};
 use rufa_files::FileError;
-use rufa_files::table::{Column, Table};
+use rufa_files::formats::sweep::SweepLog;
 use serde_json::json;
 
-use super::warn;
 use crate::output::{Outcome, Output};
+use crate::warnings::warn;
 
-const AXES: [Column; 3] = [
-    Column::required(&["x", "mx", "mag_x", "bx", "magnetic_field.x"]),
-    Column::required(&["y", "my", "mag_y", "by", "magnetic_field.y"]),
-    Column::required(&["z", "mz", "mag_z", "bz", "magnetic_field.z"]),
-];
 /// The Earth's field, or its level part, lies within this many tesla wherever a compass is of use.
 const EARTH: std::ops::Range<f64> = 8e-6..79e-6;
 /// A corrected magnitude that still varies by this share is worth a warning.
@@ -36,7 +31,7 @@ pub enum Calibrate {
 
 #[derive(clap::Args)]
 pub struct Compass {
-    /// A table with x, y and z columns, or a bag.
+    /// A table with x, y and z columns, a serial monitor's log, or a bag.
     sweep: PathBuf,
     /// The bag's MagneticField topic, if it has several.
     #[arg(long)]
@@ -44,7 +39,7 @@ pub struct Compass {
     /// Write the file that the fusion node's `compass_calibration` names.
     #[arg(long, short, value_name = "FILE.yaml")]
     output: Option<PathBuf>,
-    /// For --output: the table's unit in tesla, such as 1e-4 for gauss. By default the field's strength tells.
+    /// For --output: the table's unit in tesla, such as 1e-4 for gauss. By default its headings tell, or else the field's strength.
     #[arg(long, value_name = "TESLA")]
     unit: Option<f64>,
 }
@@ -52,36 +47,32 @@ pub struct Compass {
 impl Calibrate {
     pub fn run(self, output: &Output) -> Result<Outcome> {
         let Self::Compass(Compass { sweep, topic, output: file, unit }) = self;
-        let is_bag = sweep.is_dir()
-            || sweep
-                .extension()
-                .is_some_and(|ending| ["mcap", "db3", "zstd"].iter().any(|bag| ending == *bag));
-        let readings = if is_bag {
-            read_bag(&sweep, topic.as_deref())?
-        } else {
-            Table::read(&sweep, &AXES)?.numbers::<3>()?.into_iter().map(Vector3::from).collect()
+        let is_bag = Bag::is_at(&sweep);
+        // A bag holds just what the node will hear, whatever unit its driver uses.
+        let SweepLog { readings, unit: named_unit } = match is_bag {
+            true => SweepLog { readings: read_bag(&sweep, topic.as_deref())?, unit: Some(1.0) },
+            false => SweepLog::read(&sweep)?,
         };
         let fit = IronFit::new(&readings).map_err(|error| FileError::new(&sweep, error))?;
         let mut text = describe(&fit, readings.len());
         if fit.spread[1] > POOR_SPREAD {
-            warn(&[
+            tracing::warn!(
                 "the corrected field still varies much; sweep again on one spot, away from iron and motors"
-                    .into(),
-            ]);
+            );
         }
         if fit.wobble > POOR_WOBBLE {
-            warn(&["the sensor tilted too much for a level turn and too little for a sphere, so the fit is rough \
-                    and holds only while it is level; keep it level, or turn it over every way".into()]);
+            tracing::warn!(
+                "the sensor tilted too much for a level turn and too little for a sphere, so the fit is rough \
+                    and holds only while it is level; keep it level, or turn it over every way"
+            );
         }
 
         if let Some(path) = file {
-            // A bag holds just what the node will hear, whatever unit its driver uses.
-            let guess = || {
-                [1.0, 1e-4, 1e-6, 1e-7, 1e-9].into_iter().find(|unit| EARTH.contains(&(unit * fit.strength)))
+            let scale = match (unit, named_unit) {
+                (Some(unit), _) => unit,
+                (None, Some(unit)) if is_bag => unit,
+                (None, named) => unit_of(&sweep, named, fit.strength)?,
             };
-            let scale = unit.or(is_bag.then_some(1.0)).or_else(guess).with_context(|| {
-                format!("a field of {:.3e} is not the Earth's in any usual unit; give --unit", fit.strength)
-            })?;
             nav_lib::setting::within("--unit", scale, 1e-12, 1.0)?;
             let mut calibration = fit.calibration;
             calibration.offset *= scale;
@@ -99,6 +90,32 @@ impl Calibrate {
         });
         output.print(&result, &text)
     }
+}
+
+/// The unit that a log names, or else the one in which its field is the Earth's.
+fn unit_of(path: &Path, named: Option<f64>, strength: f64) -> Result<f64, FileError> {
+    let is_plausible = |unit: &f64| EARTH.contains(&(unit * strength));
+    let Some(unit) = named else {
+        let unit = [1.0, 1e-4, 1e-6, 1e-7, 1e-9].into_iter().find(is_plausible).ok_or_else(|| {
+            FileError::new(
+                path,
+                format!("a field of {strength:.3e} is not the Earth's in any usual unit; give --unit"),
+            )
+        })?;
+        let guess = format!(
+            "it names no unit, so one is guessed from the field's strength: {unit:e} T; give --unit to be sure"
+        );
+        FileError::new(path, guess).warn();
+        return Ok(unit);
+    };
+    if !is_plausible(&unit) {
+        let microtesla = 1e6 * unit * strength;
+        let doubt = format!(
+            "in the unit that it names the field is {microtesla:.3} µT, which is not the Earth's; check the sensor's range, or give --unit"
+        );
+        FileError::new(path, doubt).warn();
+    }
+    Ok(unit)
 }
 
 fn read_bag(path: &Path, topic: Option<&str>) -> Result<Vec<Vector3<f64>>> {
@@ -120,7 +137,7 @@ fn read_bag(path: &Path, topic: Option<&str>) -> Result<Vec<Vector3<f64>>> {
         anyhow::Ok(())
     })?);
     if damaged > 0 {
-        warn(&[format!("{damaged} messages on {} are damaged, and are left out", topic.name)]);
+        tracing::warn!("{damaged} messages on {} are damaged, and are left out", topic.name);
     }
     let is_dead = readings.iter().all(|reading| *reading == Vector3::zeros());
     anyhow::ensure!(

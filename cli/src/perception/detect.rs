@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 use rufa_vision::{Annotated, Frame, Marker, MarkerFinder, MarkerSettings};
 use serde_json::{Value, json};
 
-use super::warn;
 use crate::output::{Outcome, Output};
+use crate::warnings::warn;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  rufa detect photo.jpg --dictionary 6X6_250 --draw found.png\n  \
@@ -73,7 +73,7 @@ impl Detect {
             }
             images.push(json!({ "file": path.to_string_lossy(), "markers": markers.iter().map(to_json).collect::<Value>() }));
         }
-        warn(&Vec::from_iter(warnings));
+        warn(warnings);
         output.print(&json!({ "images": images }), &text)
     }
 

@@ -2,7 +2,7 @@
 
 use rufa_bags::messages::{CameraInfo, CompressedImage, Image};
 use rufa_bags::{DecodeError, Record};
-use rufa_vision::{Camera, Frame, Lens, VisionError};
+use rufa_vision::{Calibration, Camera, Frame, VisionError};
 
 /// An image, raw or compressed, with its stamp.
 pub fn frame(record: Record) -> Result<(f64, Result<Frame, VisionError>), DecodeError> {
@@ -17,7 +17,17 @@ pub fn frame(record: Record) -> Result<(f64, Result<Frame, VisionError>), Decode
 }
 
 pub fn calibration(record: Record) -> Result<Result<Camera, VisionError>, DecodeError> {
-    let CameraInfo { width, height, k, distortion_model, d, .. } = record.decode()?;
-    Ok(Lens::new(&distortion_model, &d)
-        .and_then(|lens| Camera::new([width as usize, height as usize], &k, lens)))
+    let CameraInfo { width, height, k, distortion_model, d, r, p, binning_x, binning_y, roi, .. } =
+        record.decode()?;
+    let calibration = Calibration {
+        size: [width, height],
+        matrix: k.into(),
+        model: distortion_model,
+        distortion: d,
+        rectification: r.into(),
+        projection: p.into(),
+        binning: [binning_x, binning_y],
+        region: [roi.x_offset, roi.y_offset, roi.width, roi.height],
+    };
+    Ok(calibration.camera())
 }

@@ -7,13 +7,13 @@ use nav_lib::geometry::Pose;
 use rufa_files::FileError;
 use rufa_files::formats::fusion::FusionParameters;
 use rufa_files::formats::parameters;
-use rufa_files::table::{Column, Row, Table};
-use serde_json::json;
+use rufa_files::table::{Column, Quantity, Row, Table};
+use serde::Serialize;
 
-use super::{report, warn};
+use super::report;
 use crate::output::{Outcome, Output};
 
-const TIME: Column = Column::required(&["t", "time", "stamp"]);
+const TIME: Column = Column::required(&["t", "time", "stamp", "timestamp"]).of(Quantity::Time);
 /// An arc is followed in pieces of at most this many radians, so that no turn is mistaken for its opposite.
 const LARGEST_TURN: f64 = 0.5;
 const MOST_PIECES: f64 = 200.0;
@@ -42,6 +42,15 @@ pub struct Localize {
     /// Write a page that replays the track; or a picture of it, if the name ends in .svg.
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+}
+
+/// The command's JSON.
+#[derive(Serialize)]
+struct Findings {
+    track: Vec<[f64; 4]>,
+    sightings: u32,
+    used: u32,
+    recoveries: u32,
 }
 
 enum Event {
@@ -86,7 +95,7 @@ impl Localize {
         }
 
         if used == 0 {
-            warn(&["no sighting was used; check the ids against --landmarks, and --start".into()]);
+            tracing::warn!("no sighting was used; check the ids against --landmarks, and --start");
         }
         let (metres, recoveries) = (report::length(&track), localizer.recoveries());
         let mut text =
@@ -100,10 +109,7 @@ impl Localize {
                 "\nAt {time:.3} s: x {x:.3} m, y {y:.3} m, yaw {yaw:.3} rad; --json gives the whole track"
             );
         }
-        output.print(
-            &json!({ "track": track, "sightings": sightings, "used": used, "recoveries": recoveries }),
-            &text,
-        )
+        output.print(&Findings { track, sightings, used, recoveries }, &text)
     }
 }
 
@@ -118,12 +124,17 @@ fn time(row: &Row) -> Result<f64, FileError> {
 }
 
 fn read_speeds(path: &Path) -> Result<Vec<(f64, Event)>, FileError> {
-    let columns = [TIME, Column::required(&["v", "speed"]), Column::required(&["w", "omega", "turn_rate"])];
+    let columns = [
+        TIME,
+        Column::required(&["v", "speed", "linear.x"]).of(Quantity::Speed),
+        Column::required(&["w", "omega", "turn_rate", "angular.z"]).of(Quantity::TurnRate),
+    ];
     let event = |row: Row| {
         let speeds = [bounded(&row, 1, "v", (-1e3, 1e3))?, bounded(&row, 2, "w", (-1e3, 1e3))?];
         Ok((time(&row)?, Event::Speeds(speeds)))
     };
-    let events = Table::read(path, &columns)?.rows().map(|row| event(row?)).collect::<Result<Vec<_>, _>>()?;
+    let events =
+        Table::read_log(path, &columns)?.rows().map(|row| event(row?)).collect::<Result<Vec<_>, _>>()?;
     if events.is_empty() {
         Err(FileError::new(path, "it has no rows; add rows of t, v and w"))
     } else {
@@ -135,8 +146,8 @@ fn read_sightings(path: &Path) -> Result<Vec<(f64, Event)>, FileError> {
     let columns = [
         TIME,
         Column::required(&["id", "marker"]),
-        Column::required(&["range"]),
-        Column::required(&["bearing"]),
+        Column::required(&["range"]).of(Quantity::Length),
+        Column::required(&["bearing"]).of(Quantity::Angle),
     ];
     let event = |row: Row| {
         if row.number(1)? < 0.0 {
@@ -150,5 +161,5 @@ fn read_sightings(path: &Path) -> Result<Vec<(f64, Event)>, FileError> {
         }
         Ok((time(&row)?, Event::Sighting(row.whole_number(1)?, reading)))
     };
-    Table::read(path, &columns)?.rows().map(|row| event(row?)).collect()
+    Table::read_log(path, &columns)?.rows().map(|row| event(row?)).collect()
 }

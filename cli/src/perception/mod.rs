@@ -48,7 +48,3 @@ impl Perception {
         }
     }
 }
-
-fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-}

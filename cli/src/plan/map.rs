@@ -5,6 +5,9 @@ use nav_lib::grid::{Cell, Grid};
 use rufa_sim::Solid;
 use rufa_sim::drawing::{Drawing, Ink, Shape};
 
+/// A browser draws this many boxes with ease.
+const MOST_WALLS: usize = 100_000;
+
 /// Rows count from the top of the map, in both kinds.
 pub struct Map {
     pub grid: Grid,
@@ -38,15 +41,40 @@ impl Map {
         self.origin.map_or(Point::new(point.x, -point.y), |origin| origin.to_local(point))
     }
 
+    /// A map with too many walls to draw is drawn in blocks of several cells.
     pub fn drawing(&self) -> Drawing {
+        let is_few = |&side: &usize| self.walls(side).nth(MOST_WALLS).is_none();
+        let side = (0..12).map(|doublings| 1 << doublings).find(is_few).unwrap_or(1 << 12);
+        if side > 1 {
+            tracing::warn!(
+                "the map has too much detail to draw, so the report shows blocks of {side} × {side} cells"
+            );
+        }
         let (mut drawing, half) = (Drawing::default(), Vector::repeat(0.55 * self.resolution));
-        for y in 0..self.grid.height() as i32 {
-            let row: Vec<Cell> = (0..self.grid.width() as i32).map(|x| Cell::new(x, y)).collect();
-            for wall in row.split(|&cell| self.grid.is_free(cell)).filter(|wall| !wall.is_empty()) {
-                let [first, last] = [wall[0], wall[wall.len() - 1]].map(|cell| self.drawn(self.centre(cell)));
-                drawing.add(Ink::Solid, Shape::Solid(Solid::Box { min: first - half, max: last + half }));
-            }
+        for corners in self.walls(side) {
+            let [first, last] = corners.map(|cell| self.drawn(self.centre(cell)));
+            drawing.add(
+                Ink::Solid,
+                Shape::Solid(Solid::Box { min: first.inf(&last) - half, max: first.sup(&last) + half }),
+            );
         }
         drawing
+    }
+
+    /// The first and the last cell of each run of blocks that have as many blocked cells as a wall across them would.
+    fn walls(&self, side: usize) -> impl Iterator<Item = [Cell; 2]> {
+        let (width, height, step) = (self.grid.width() as i32, self.grid.height() as i32, side as i32);
+        let last_of =
+            move |first: Cell| Cell::new((first.x + step).min(width) - 1, (first.y + step).min(height) - 1);
+        let is_open = move |&first: &Cell| {
+            let last = last_of(first);
+            let cells = (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| Cell::new(x, y)));
+            cells.filter(|&cell| !self.grid.is_free(cell)).count() < side
+        };
+        (0..height).step_by(side).flat_map(move |y| {
+            let row: Vec<Cell> = (0..width).step_by(side).map(|x| Cell::new(x, y)).collect();
+            let runs = row.split(is_open).filter_map(|run| Some([*run.first()?, last_of(*run.last()?)]));
+            runs.collect::<Vec<_>>()
+        })
     }
 }

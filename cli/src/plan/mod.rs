@@ -152,7 +152,9 @@ fn answer_one(
 fn read_map(path: &Path, through_unknown: bool) -> Result<Map, FileError> {
     match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
         "yaml" | "yml" => ros_map::read(path, through_unknown),
-        "pgm" | "png" => Err(FileError::new(path, "an image has no scale; give the map's .yaml file")),
+        "pgm" | "png" | "bmp" | "jpg" | "jpeg" | "tif" | "tiff" | "gif" | "ppm" => {
+            Err(FileError::new(path, "an image has no scale; give the map's .yaml file"))
+        }
         _ => Ok(Map { grid: movingai::read_map(path)?, resolution: 1.0, origin: None }),
     }
 }

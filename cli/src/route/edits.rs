@@ -163,7 +163,7 @@ impl Folder {
 
     fn read(&self) -> Result<Stored> {
         let stored = self.existing()?.read();
-        stored.faults.iter().for_each(|fault| eprintln!("warning: {fault}"));
+        crate::warnings::warn(&stored.faults);
         Ok(stored)
     }
 }

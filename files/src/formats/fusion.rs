@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::degrees;
 use crate::FileError;
-use crate::table::{Column, Table};
+use crate::table::{Column, Quantity, Table};
 use crate::yaml::{self, Document};
 use nalgebra::{Matrix3, Vector3};
 use nav_lib::fusion::{
@@ -119,9 +120,14 @@ pub fn read_compass(document: &Document) -> Result<IronCalibration, FileError> {
 }
 
 fn read_landmarks(path: &Path) -> Result<BTreeMap<u32, Point>, FileError> {
-    let columns = [Column::required(&["id", "marker"]), Column::required(&["x"]), Column::required(&["y"])];
-    let mut landmarks = BTreeMap::new();
-    for row in Table::read(path, &columns)?.rows() {
+    let columns = [
+        Column::required(&["id", "marker"]),
+        Column::required(&["x"]).of(Quantity::Length),
+        Column::required(&["y"]).of(Quantity::Length),
+    ];
+    let (table, mut landmarks) = (Table::read(path, &columns)?, BTreeMap::new());
+    table.warn_if_unnamed();
+    for row in table.rows() {
         let row = row?;
         let (id, at) = (row.whole_number(0)?, Point::new(row.number(1)?, row.number(2)?));
         if at.coords.amax() > FARTHEST {
@@ -136,5 +142,6 @@ fn read_landmarks(path: &Path) -> Result<BTreeMap<u32, Point>, FileError> {
     if landmarks.is_empty() {
         return Err(FileError::new(path, "it lists no marker; add rows of id, x and y"));
     }
+    degrees::refuse(landmarks.values().copied()).map_err(|message| FileError::new(path, message))?;
     Ok(landmarks)
 }

@@ -1,5 +1,6 @@
 //! The files that a robot's nodes read and write; docs/formats.md describes each.
 
+mod degrees;
 mod floor;
 pub mod fusion;
 pub mod parameter_file;
@@ -7,6 +8,7 @@ pub mod parameters;
 pub mod places;
 mod plan;
 mod roads;
+pub mod sweep;
 pub mod track;
 pub mod urdf;
 pub mod world;

@@ -48,6 +48,8 @@ struct Line {
 #[serde(untagged, expecting = "give a crossing such as [3, 12], or a station's name")]
 enum Station {
     At([f64; 2]),
+    /// Its numbers are in quotation marks.
+    Quoted([String; 2]),
     Named(String),
 }
 
@@ -75,6 +77,7 @@ impl Workshop {
             };
             let crossing = |key, station: &Station| match station {
                 Station::At(at) => self.usable(*at).map_err(|message| fault(key, message)),
+                Station::Quoted(at) => self.crossing(&at.join(",")).map_err(|message| fault(key, message)),
                 Station::Named(name) => self.crossing(name).map_err(|message| fault(key, message)),
             };
             let time = |key, text: &str| time_of_day(text).map_err(|remedy| fault(key, remedy));
@@ -92,6 +95,7 @@ impl Workshop {
             Err(_) if !numbered => (Table::parse(path, text, &BY_NAME)?, 2),
             table => (table?, 4),
         };
+        table.warn_if_unnamed();
         let crossing = |row: &Row, end: usize| -> Result<Crossing, FileError> {
             let found = match (start, row.text(end)) {
                 (4, _) => self.usable([row.number(2 * end)?, row.number(2 * end + 1)?]),

@@ -3,23 +3,27 @@
 use std::fmt::Write as _;
 use std::path::Path;
 
+use super::degrees;
+use crate::table::Quantity::Length;
 use crate::table::{Column, Row, Table};
 use crate::{FileError, read_text, write_atomically};
-use nav_lib::geometry::{Point, path_length};
+use nav_lib::geometry::{Point, angle_of, path_length, wrap_angle};
 use nav_lib::line::{LapError, Track, Trajectory, Waypoint};
 
 const COLUMNS: [Column; 5] = [
-    Column::required(&["x", "pos_x", "position_x"]),
-    Column::required(&["y", "pos_y", "position_y"]),
-    Column::optional(&["right", "w_tr_right", "width_right", "right_width", "w_right"]),
-    Column::optional(&["left", "w_tr_left", "width_left", "left_width", "w_left"]),
-    Column::optional(&["width", "track_width", "w_tr"]),
+    Column::required(&["x", "pos_x", "position_x", "point.x"]).of(Length),
+    Column::required(&["y", "pos_y", "position_y", "point.y"]).of(Length),
+    Column::optional(&["right", "w_tr_right", "width_right", "right_width", "w_right"]).of(Length),
+    Column::optional(&["left", "w_tr_left", "width_left", "left_width", "w_left"]).of(Length),
+    Column::optional(&["width", "track_width", "w_tr"]).of(Length),
 ];
 /// A trajectory begins with this and its version. A plain track has none.
 const TRAJECTORY: &str = "# rufa trajectory version ";
 const VERSION: u32 = 1;
 /// A road is a lap if its ends are nearer than this share of its length.
 const MOST_GAP: f64 = 0.05;
+/// A column is a yaw if it is within this many radians of the way that the track runs.
+const YAW_TOLERANCE: f64 = 0.25;
 const RIGHT: usize = 2;
 const LEFT: usize = 3;
 const WIDTH: usize = 4;
@@ -43,6 +47,7 @@ pub fn parse(path: &Path, text: &str, closed: Option<bool>) -> Result<Track, Fil
         .map(|column| table.has(column))
     {
         [false, false, false] => |_| Ok(None),
+        [true, false, false] if !table.is_named() => |_| Ok(None),
         [true, true, false] => |row| Ok(Some([row.number(RIGHT)?, row.number(LEFT)?])),
         [false, false, true] => |row| Ok(Some([row.number(WIDTH)? / 2.0; 2])),
         _ => {
@@ -58,6 +63,19 @@ pub fn parse(path: &Path, text: &str, closed: Option<bool>) -> Result<Track, Fil
         widths.extend(widths_of(&row)?);
         lines.push(row.line());
     }
+    degrees::refuse(points.iter().copied()).map_err(|message| FileError::new(path, message))?;
+    let guess = match third_column(&points, &widths) {
+        _ if table.is_named() || !table.has(RIGHT) => None,
+        _ if widths.is_empty() => Some("x and y, and the rest is not read".into()),
+        Some(meaning) => {
+            widths.clear();
+            Some(format!("x, y, {meaning} and one more, so the track has no edges"))
+        }
+        None => Some("x, y and the widths to the right and the left".into()),
+    };
+    let guess = guess.map(|guess| {
+        format!("it has no header, so its columns are taken as {guess}; add one, such as x,y,right,left or x,y,z,speed")
+    });
     let track = match (widths.is_empty(), closed) {
         (true, closed) => from_points(&points, closed),
         (false, Some(false)) => Track::road(&points, &widths, false),
@@ -68,12 +86,37 @@ pub fn parse(path: &Path, text: &str, closed: Option<bool>) -> Result<Track, Fil
             Track::road(without_overrun(&points, gap), &widths, closed)
         }
     };
+    if let (Ok(_), Some(guess)) = (&track, &guess) {
+        FileError::new(path, guess).warn();
+    }
     track.map_err(|error| match error {
+        LapError::BadWidth { index } if !table.is_named() => {
+            FileError::at(path, lines[index], format!("{error}; {}", guess.unwrap_or_default()))
+        }
         LapError::BadPoint { index } | LapError::BadWidth { index } => {
             FileError::at(path, lines[index], error)
         }
         _ => FileError::new(path, error),
     })
+}
+
+/// What the first of two unnamed columns is, if it is plainly no width. Waypoint loggers write x, y, z or yaw, and speed.
+fn third_column(points: &[Point], columns: &[[f64; 2]]) -> Option<&'static str> {
+    let steps = || points.windows(2).zip(columns).filter(|(pair, _)| pair[0] != pair[1]);
+    let headings = || steps().map(|(pair, [third, _])| (angle_of(pair[1] - pair[0]), *third));
+    // On a straight, a width may equal the heading by chance.
+    let first = headings().next()?.0;
+    let turns = headings().any(|(heading, _)| wrap_angle(heading - first).abs() > 4.0 * YAW_TOLERANCE);
+    let follows_track = |unit: f64| {
+        let near =
+            headings().filter(|(heading, third)| wrap_angle(third * unit - heading).abs() < YAW_TOLERANCE);
+        turns && 10 * near.count() > 8 * steps().count()
+    };
+    match () {
+        () if columns.iter().all(|[third, _]| *third == 0.0) => Some("z"),
+        () if follows_track(1.0) || follows_track(1_f64.to_radians()) => Some("yaw"),
+        () => None,
+    }
 }
 
 /// Leaves out the last points where they have run on past the first, by less than `gap`.
@@ -140,7 +183,9 @@ mod tests {
     fn faults_are_named_with_their_line() {
         assert!(parsed("x,y,width\n0,0,1\n\n9,0,-1\n").unwrap_err().starts_with("t.csv:4: the widths"));
         assert!(parsed("x,y\n0,0\n1e300,0\n").unwrap_err().starts_with("t.csv:3: point 2"));
-        assert!(parsed("0,0,1\n9,0,1\n").unwrap_err().contains("ambiguous"));
+        assert!(parsed("x,y,left\n0,0,1\n9,0,1\n").unwrap_err().contains("ambiguous"));
+        assert!(parsed("0,0,1,1\n9,0,-1,1\n").unwrap_err().contains("no header"));
+        assert!(parsed("9.281,45.620\n9.289,45.631\n").unwrap_err().contains("degrees of longitude"));
         assert!(parsed("x,y\n1,1\n1,1\n").unwrap_err().contains("1 distinct points"));
     }
 

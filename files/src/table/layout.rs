@@ -2,21 +2,16 @@
 
 use std::path::Path;
 
-use super::{Column, MAX_ROW_BYTES, values};
+use super::headings::{Place, find_columns};
+use super::{Column, MAX_ROW_BYTES, Quantity, capture, units, values};
 use crate::FileError;
 
 /// In order of preference: a comma beside any of the first three is a decimal mark.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 /// How far down a header is looked for.
 const PREAMBLE_LINES: usize = 200;
-/// Units that a heading may name without changing its numbers.
-const PLAIN_UNITS: [&str; 12] =
-    ["m", "s", "sec", "rad", "mps", "ms", "rads", "radps", "metres", "meters", "seconds", "radians"];
-/// So may a magnetic field's, whose shape is the same in any unit.
-const FIELD_UNITS: [&str; 9] = ["tesla", "t", "ut", "µt", "μt", "nt", "gauss", "mg", "counts"];
-/// Units that would be misread as metres, seconds or radians.
-const OTHER_UNITS: [&str; 12] =
-    ["mm", "cm", "km", "in", "ft", "ms", "us", "ns", "min", "deg", "degrees", "°"];
+/// So many rows are looked at to tell which unnamed columns hold a sensor's readings.
+const SAMPLE_ROWS: usize = 1000;
 /// A row that begins with one of these is a faulty row, not a comment.
 const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 
@@ -25,9 +20,12 @@ pub(super) struct Layout {
     separator: u8,
     /// The lines before the first row.
     skipped_lines: usize,
-    header: Vec<String>,
+    /// Empty if there is none.
+    pub header: Vec<String>,
+    /// The row of units below the header, if there is one.
+    units: Vec<String>,
     /// For each column asked for, its place in a row.
-    pub positions: Vec<Option<usize>>,
+    pub places: Vec<Option<Place>>,
     pub width: usize,
     pub decimal_comma: bool,
 }
@@ -35,13 +33,46 @@ pub(super) struct Layout {
 impl Layout {
     pub fn find(path: &Path, text: &str, columns: &[Column]) -> Result<Self, FileError> {
         let mut layout = Self::from_preamble(path, text, columns)?;
+        layout.read_units(text);
         // One number written 1.5 shows that 1,234 is not a decimal in this file.
         let has_point = layout.records(text).filter_map(|(_, cells)| cells).any(|cells| {
-            let mut wanted = layout.positions.iter().filter_map(|&position| cells.get(position?));
+            let mut wanted = layout.places.iter().flatten().filter_map(|place| cells.get(place.index));
             wanted.any(|cell| cell.contains('.') && cell.parse::<f64>().is_ok())
         });
         layout.decimal_comma = !has_point;
         Ok(layout)
+    }
+
+    /// For rows that begin at once, and whose cells are parted by tabs.
+    pub fn of_tabs(places: Vec<Option<Place>>) -> Self {
+        Self { width: places.len(), places, ..Self::bare(b'\t', 0) }
+    }
+
+    fn bare(separator: u8, skipped_lines: usize) -> Self {
+        let (header, units, places) = (vec![], vec![], vec![]);
+        Self { separator, skipped_lines, header, units, places, width: 0, decimal_comma: false }
+    }
+
+    /// Takes in a row of units below the header, which may be a comment.
+    fn read_units(&mut self, text: &str) {
+        let mut below = text.lines().skip(self.skipped_lines).filter(|line| !line.trim().is_empty());
+        let line = below.next().filter(|_| !self.header.is_empty()).unwrap_or_default();
+        let cells = split(line.trim_start_matches(['#', '%', ' ']), self.separator);
+        let is_unit = |cell: &&String| {
+            units::is_unit(cell)
+                || (cell.starts_with(['(', '[']) && !cell.contains(|letter: char| letter.is_ascii_digit()))
+        };
+        let wanted = self.places.iter().flatten().filter_map(|place| cells.get(place.index));
+        let wanted: Vec<&String> = wanted.filter(|cell| !["", "-"].contains(&cell.as_str())).collect();
+        if wanted.is_empty() || !wanted.iter().all(is_unit) {
+            return;
+        }
+        for place in self.places.iter_mut().flatten() {
+            if let Some(unit) = cells.get(place.index).filter(is_unit) {
+                place.unit = unit.clone();
+            }
+        }
+        self.units = cells;
     }
 
     fn from_preamble(path: &Path, text: &str, columns: &[Column]) -> Result<Self, FileError> {
@@ -59,24 +90,27 @@ impl Layout {
             let line = line.trim_start_matches(['#', '%', '/', ' ']);
             for separator in SEPARATORS {
                 let header = split(line, separator);
-                let positions =
-                    find_columns(&header, columns).map_err(|fault| FileError::at(path, index + 1, fault));
-                let positions = match positions {
-                    Ok(positions) => positions,
-                    Err(error) if !comment && separator != b' ' => return Err(error),
+                // Were a whole header taken for one heading, it would end in a column's name.
+                if header.len() == 1 && line.contains([',', ';', '\t', '|']) {
+                    continue;
+                }
+                let places = match find_columns(&header, columns) {
+                    Ok(places) => places,
+                    Err(fault) if !comment && separator != b' ' => {
+                        return Err(FileError::at(path, index + 1, fault));
+                    }
                     Err(_) => continue,
                 };
-                let found = positions.iter().flatten().count();
+                let found = places.iter().flatten().count();
                 let missing =
-                    columns.iter().zip(&positions).find(|(column, place)| column.required && place.is_none());
+                    columns.iter().zip(&places).find(|(column, place)| column.required && place.is_none());
                 // Words in a title are parted by spaces too, so there the rows must agree.
                 let spaced_title = separator == b' ' && !next_row_is_as_wide(text, index + 1, header.len());
                 match missing {
                     _ if spaced_title => {}
                     None => {
-                        let (skipped_lines, width) = (index + 1, header.len());
                         let layout =
-                            Self { separator, skipped_lines, header, positions, width, decimal_comma: false };
+                            Self { width: header.len(), header, places, ..Self::bare(separator, index + 1) };
                         if !comment {
                             return Ok(layout);
                         }
@@ -90,6 +124,8 @@ impl Layout {
                 }
             }
             if comment {
+                // `rostopic` marks its header as a comment.
+                last_title = if line.contains(",field.") { Some((index + 1, line)) } else { last_title };
                 continue;
             }
             let Some((separator, width)) = as_first_row(line, required) else {
@@ -109,19 +145,21 @@ impl Layout {
                 let message = format!("the headings \"{title:.60}\" are not known; name the columns {names}");
                 return Err(FileError::at(path, line, message));
             }
-            if !(required..=columns.len()).contains(&width) {
+            let layout = Self { width, ..Self::bare(separator, index) };
+            let first = match (required..=columns.len()).contains(&width) {
+                true => Some(0),
+                false if columns.iter().all(|column| column.quantity == Quantity::Field) => {
+                    let rows = layout.records(text).filter_map(|(_, cells)| cells).take(SAMPLE_ROWS);
+                    capture::readings_among(&rows.collect::<Vec<_>>(), width, columns.len())
+                }
+                false => None,
+            };
+            let Some(first) = first else {
                 let message = format!("{width} columns with no names; add a header line that has {names}");
                 return Err(FileError::at(path, index + 1, message));
-            }
-            let positions = (0..columns.len()).map(|place| (place < width).then_some(place)).collect();
-            return Ok(Self {
-                separator,
-                skipped_lines: index,
-                header: vec![],
-                positions,
-                width,
-                decimal_comma: false,
-            });
+            };
+            let place = |index| (index < width).then(|| Place { index, ..Place::default() });
+            return Ok(Self { places: (first..first + columns.len()).map(place).collect(), ..layout });
         }
         match (commented, near_miss) {
             (Some(layout), _) => Ok(layout),
@@ -151,7 +189,11 @@ impl Layout {
             }
             Some((index + 1, Some(split(&record, self.separator))))
         })
-        .filter(|(_, cells)| cells.as_ref().is_none_or(|cells| !cells.is_empty() && *cells != self.header))
+        .filter(|(_, cells)| {
+            cells
+                .as_ref()
+                .is_none_or(|cells| !cells.is_empty() && *cells != self.header && *cells != self.units)
+        })
     }
 }
 
@@ -199,44 +241,11 @@ fn next_row_is_as_wide(text: &str, from_line: usize, width: usize) -> bool {
 }
 
 /// The separator and width of `line`, if it begins with a number as rows of data do.
-fn as_first_row(line: &str, required: usize) -> Option<(u8, usize)> {
+pub(super) fn as_first_row(line: &str, required: usize) -> Option<(u8, usize)> {
     SEPARATORS.into_iter().find_map(|separator| {
         let cells = split(line, separator);
         let numbers = cells.iter().take_while(|cell| values::number(cell, true).is_ok()).count();
         let is_row = numbers >= if separator == b' ' { required.max(1) } else { 1 };
         (is_row && cells.len() >= required.min(2)).then_some((separator, cells.len()))
     })
-}
-
-/// Where each of `columns` stands in `header`.
-fn find_columns(header: &[String], columns: &[Column]) -> Result<Vec<Option<usize>>, String> {
-    let squeezed = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphanumeric() && c != '°', "");
-    let mut positions = vec![None; columns.len()];
-    for (place, heading) in header.iter().enumerate() {
-        let whole = squeezed(heading);
-        // The unit follows a bracket, or the last underscore or space.
-        let parted =
-            heading.find(['(', '[']).or_else(|| heading.rfind(['_', ' '])).map(|at| heading.split_at(at));
-        let (bare, unit) = parted.map_or((String::new(), ""), |(bare, unit)| (squeezed(bare), unit));
-        let foreign = !unit.contains('/') && OTHER_UNITS.contains(&squeezed(unit).as_str());
-        let is_unit = foreign
-            || unit.starts_with(['(', '['])
-            || PLAIN_UNITS.iter().chain(&FIELD_UNITS).any(|plain| *plain == squeezed(unit));
-
-        let named = |text: &str| {
-            columns.iter().position(|column| column.names.iter().any(|name| squeezed(name) == text))
-        };
-        let column = match (named(&whole), named(&bare)) {
-            (Some(column), _) => column,
-            (None, Some(_)) if foreign => {
-                return Err(format!("column `{heading}` is not in metres, seconds or radians; convert it"));
-            }
-            (None, Some(column)) if is_unit => column,
-            _ => continue,
-        };
-        if positions[column].replace(place).is_some() {
-            return Err(format!("column `{}` is there twice; remove or rename one", columns[column].name()));
-        }
-    }
-    Ok(positions)
 }

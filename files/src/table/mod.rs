@@ -2,18 +2,24 @@
 //!
 //! Cells may be parted by commas, semicolons, tabs, bars or spaces. Titles above the header,
 //! comment lines and empty rows are passed over. Columns are found by name, in any order and
-//! letter case; a table with no header must have them in the order asked for.
+//! letter case; a table with no header must have them in the order asked for. A unit in a
+//! heading, or in a row below the header, is converted.
 //!
 //! ```
-//! use rufa_files::table::{Column, Table};
+//! use rufa_files::table::{Column, Quantity, Table};
 //!
-//! let text = "Lap 3\n\nY (m);X (m)\n0,5;1,25\n";
-//! let table = Table::parse("lap.csv", text, &[Column::required(&["x"]), Column::required(&["y"])])?;
+//! let text = "Lap 3\n\nY (m);X (cm)\n0,5;125\n";
+//! let columns = [&["x"], &["y"]].map(|names| Column::required(names).of(Quantity::Length));
+//! let table = Table::parse("lap.csv", text, &columns)?;
 //! assert_eq!(table.numbers::<2>()?, [[1.25, 0.5]]);
 //! # Ok::<(), rufa_files::FileError>(())
 //! ```
 
+mod capture;
+mod headings;
+mod labelled;
 mod layout;
+mod units;
 mod values;
 
 use std::fmt;
@@ -21,6 +27,7 @@ use std::path::{Path, PathBuf};
 
 use crate::{FileError, read_text};
 use layout::Layout;
+pub use units::Quantity;
 pub use values::time_of_day;
 
 /// The most lines in a table: five hours at 100 rows a second.
@@ -33,17 +40,23 @@ const MAX_ROW_BYTES: usize = 1 << 16;
 pub struct Column {
     names: &'static [&'static str],
     required: bool,
+    quantity: Quantity,
 }
 
 impl Column {
     /// A column that must be there, under one of these names. The first is used in messages.
     pub const fn required(names: &'static [&'static str]) -> Self {
-        Self { names, required: true }
+        Self { names, required: true, quantity: Quantity::Plain }
     }
 
     /// A column that may be left out.
     pub const fn optional(names: &'static [&'static str]) -> Self {
-        Self { names, required: false }
+        Self { names, required: false, quantity: Quantity::Plain }
+    }
+
+    /// The same column, as one that measures `quantity`.
+    pub const fn of(self, quantity: Quantity) -> Self {
+        Self { quantity, ..self }
     }
 
     fn name(&self) -> &'static str {
@@ -59,6 +72,10 @@ pub struct Table {
     text: String,
     columns: Vec<Column>,
     layout: Layout,
+    /// The size of each column's unit in SI units, where the file names one.
+    units: Vec<Option<f64>>,
+    /// The lines that are passed over, in order.
+    strays: Vec<usize>,
 }
 
 impl Table {
@@ -76,17 +93,96 @@ impl Table {
         let (path, text) = (path.as_ref(), text.into());
         check_size(path, &text)?;
         let layout = Layout::find(path, &text, columns)?;
-        Ok(Self { path: path.into(), text, columns: columns.into(), layout })
+        Self::new(path, text, columns, layout)
+    }
+
+    /// Reads a sensor's log: a table, or numbers with labels, which a serial monitor may have cut and stamped.
+    pub fn read_log(path: &Path, columns: &[Column]) -> Result<Self, FileError> {
+        Self::parse_log(path, &read_text(path)?, columns)
+    }
+
+    fn parse_log(path: &Path, text: &str, columns: &[Column]) -> Result<Self, FileError> {
+        check_size(path, text)?;
+        let mut text = capture::without_monitor_times(text);
+        // A table's first column may have words and colons too: a date, or a topic's name.
+        let is_header = |cells: &[String]| {
+            !cells.is_empty() && cells.iter().all(|cell| values::number(cell, true).is_err())
+        };
+        let has_header = Layout::find(path, &text, columns).is_ok_and(|layout| is_header(&layout.header));
+        if !has_header && labelled::has_labels(&text) {
+            let log = labelled::tabulate(&text, columns).map_err(|fault| FileError::new(path, fault))?;
+            return Self::new(path, log.text, columns, Layout::of_tabs(log.places));
+        }
+        let cut_start = if has_header { None } else { capture::drop_cut_start(&mut text) };
+        let mut table = Self::parse(path, text, columns)?;
+        table.strays = capture::stray_lines(&table.text, &table.layout);
+        let count = table.strays.len() + cut_start.iter().len();
+        if let Some(line) = cut_start.or(table.strays.first().copied()) {
+            let others = if count > 1 { format!(", like {} more", count - 1) } else { String::new() };
+            FileError::at(path, line, format!("this line is no whole reading, and is left out{others}"))
+                .warn();
+        }
+        table.warn_if_unnamed();
+        Ok(table)
+    }
+
+    fn new(path: &Path, text: String, columns: &[Column], layout: Layout) -> Result<Self, FileError> {
+        let mut units = vec![];
+        for (column, place) in columns.iter().zip(&layout.places) {
+            let unit =
+                place.as_ref().map_or("", |place| place.unit.trim_matches(['(', ')', '[', ']', '_', ' ']));
+            let fault = |rest: String| {
+                FileError::new(path, format!("column `{}` is in `{unit:.20}`{rest}", column.name()))
+            };
+            units.push(column.quantity.size_of(unit).map_err(|remedy| fault(format!("; {remedy}")))?);
+            if !unit.is_empty()
+                && !units::is_unit(unit)
+                && ![Quantity::Plain, Quantity::Field].contains(&column.quantity)
+            {
+                fault(format!(
+                    ", which is no unit that rufa knows, so it is taken as {}",
+                    column.quantity.si_unit()
+                ))
+                .warn();
+            }
+        }
+        Ok(Self { path: path.into(), text, columns: columns.into(), layout, units, strays: vec![] })
+    }
+
+    /// Whether a header names the columns.
+    pub fn is_named(&self) -> bool {
+        !self.layout.header.is_empty()
+    }
+
+    /// Says what the columns are taken for, if there is no header and they are more than a point's axes.
+    pub fn warn_if_unnamed(&self) {
+        let mut names = vec!["-"; self.layout.width];
+        for (column, place) in self.columns.iter().zip(&self.layout.places) {
+            place.iter().for_each(|place| names[place.index] = column.name());
+        }
+        if !self.is_named() && !["x", "y", "z"].starts_with(&names) {
+            let message = format!(
+                "it has no header, so its columns are taken as {}; add one to be sure",
+                names.join(", ")
+            );
+            FileError::new(&self.path, message).warn();
+        }
+    }
+
+    /// The size of a column's unit in SI units, if the file names it.
+    pub fn unit(&self, column: usize) -> Option<f64> {
+        *self.units.get(column)?
     }
 
     /// Whether the file has this column.
     pub fn has(&self, column: usize) -> bool {
-        matches!(self.layout.positions.get(column), Some(Some(_)))
+        matches!(self.layout.places.get(column), Some(Some(_)))
     }
 
     /// The rows, in order. One with more cells than the table is wide is an error.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row<'_>, FileError>> {
-        self.layout.records(&self.text).map(|(line, cells)| {
+        let records = self.layout.records(&self.text);
+        records.filter(|(line, _)| self.strays.binary_search(line).is_err()).map(|(line, cells)| {
             let unclosed =
                 || FileError::at(&self.path, line, "a quotation mark is never closed; close or remove it");
             let row = Row { table: self, line, cells: cells.ok_or_else(unclosed)? };
@@ -150,13 +246,17 @@ impl Row<'_> {
 
     /// A cell's text, or `None` if it is empty or its column is absent.
     pub fn text(&self, column: usize) -> Option<&str> {
-        let position = (*self.table.layout.positions.get(column)?)?;
-        self.cells.get(position).map(String::as_str).filter(|text| !text.is_empty())
+        let place = self.table.layout.places.get(column)?.as_ref()?;
+        self.cells.get(place.index).map(String::as_str).filter(|text| !text.is_empty())
     }
 
-    /// A cell's finite number.
+    /// A cell's finite number, in the unit that its [`Quantity`] gives.
     pub fn number(&self, column: usize) -> Result<f64, FileError> {
-        self.parsed(column, |text| values::number(text, self.table.layout.decimal_comma))
+        let unit = self.table.unit(column).filter(|_| self.table.columns[column].quantity != Quantity::Field);
+        self.parsed(column, |text| {
+            let number = values::number(text, self.table.layout.decimal_comma)? * unit.unwrap_or(1.0);
+            if number.is_finite() { Ok(number) } else { Err("write a smaller number".into()) }
+        })
     }
 
     /// A cell's whole number, 0 or more.
@@ -180,61 +280,4 @@ impl Row<'_> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    const XY: [Column; 2] = [Column::required(&["x"]), Column::required(&["y"])];
-
-    fn numbers(text: &str) -> Result<Vec<[f64; 2]>, String> {
-        Table::parse("t.csv", text, &XY).and_then(|table| table.numbers()).map_err(|error| error.to_string())
-    }
-
-    #[test]
-    fn every_ordinary_form_gives_the_same_rows() {
-        for text in [
-            "x,y\n1.5,2\n-3,4.25\n",
-            "1.5,2\n-3,4.25",
-            "1.5  2\n-3\t 4.25\n",
-            "# x_m, y_m\n1.5, 2\n# halfway\n-3, 4.25\n",
-            "My lap, Tuesday\n\n Y ; X \n2;1,5\n;\n4,25;-3\n\n",
-            "sep=;\nx;y\n1,5;2\n−3;4,25\n",
-            "note\t\"X [m]\"\ty\nfirst\t1.5\t2\t\nsecond\t-3\t4.25\n",
-            "x,y\n\"1,5\",2\n-3,\"4,25\"\n",
-            "x,y,note\n1.5,2,\"two\nlines\"\n-3,4.25,\n",
-            "x,y\n1.5,2\nx,y\n-3,4.25\n",
-            "1,5;2\n-3;4,25\n",
-        ] {
-            assert_eq!(numbers(text), Ok(vec![[1.5, 2.0], [-3.0, 4.25]]), "{text:?}");
-        }
-    }
-
-    #[test]
-    fn what_cannot_be_read_is_named_with_its_line() {
-        let fault = |text| numbers(text).unwrap_err();
-        assert!(fault("x,y\n1,2\n1,5,2,5\n").starts_with("t.csv:3: 4 cells"));
-        assert!(fault("x,y\n1,NaN\n").starts_with("t.csv:2: `y` is \"NaN\""));
-        assert!(fault("x,y\n#N/A,2\n3,4\n").starts_with("t.csv:2: `x` is \"#N/A\""));
-        assert!(fault("x,y\n1,\n").starts_with("t.csv:2: `y` is empty"));
-        assert!(fault("x,z\n1,2\n").starts_with("t.csv:1: no column `y`"));
-        assert!(fault("x,y,X\n1,2,3\n").contains("twice"));
-        assert!(fault("x [mm],y [mm]\n1,2\n").contains("mm"));
-        assert!(fault("x,y\n\"1,234\",2.5\n").contains("thousands"));
-        assert!(fault("1,5,2,5\n").contains("header"));
-        assert!(fault("1,oops\n3,4\n").starts_with("t.csv:1:"));
-        assert!(fault("x,y\n1,2\n\"3,4\n5,6\n").starts_with("t.csv:3: a quotation mark is never closed"));
-        assert!(fault("\n").contains("no rows"));
-    }
-
-    proptest::proptest! {
-        #![proptest_config(proptest::test_runner::Config {
-            rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..Default::default()
-        })]
-
-        #[test]
-        fn any_text_gives_finite_numbers_or_an_error(text in "[xy0-9,;\\t\"#. \\n(é-]{0,60}") {
-            if let Ok(rows) = numbers(&text) {
-                assert!(rows.iter().flatten().all(|number| number.is_finite()));
-            }
-        }
-    }
-}
+mod tests;

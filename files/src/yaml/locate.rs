@@ -48,7 +48,7 @@ impl<'de> Visitor<'de> for Walk<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         let [step, rest @ ..] = self.0 else { return Err(de::Error::custom("found")) };
         while let Some(key) = map.next_key::<String>()? {
-            if key == *step {
+            if key.eq_ignore_ascii_case(step) {
                 map.next_value_seed(Walk(rest))?;
             } else {
                 map.next_value::<IgnoredAny>()?;

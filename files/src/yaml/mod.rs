@@ -1,9 +1,11 @@
 //! The one YAML reader. No other module names `serde_yaml`, which is archived upstream.
 
+mod lenient;
 mod limits;
 mod locate;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -11,6 +13,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
 use crate::{FileError, decode_text, read_bytes, unknown_name, write_atomically};
+pub(crate) use lenient::lenient;
 pub use limits::{MAX_BYTES, MAX_DEPTH, MAX_VALUES};
 
 /// An error quotes at most this many characters of the file at a stretch.
@@ -44,7 +47,7 @@ impl Document {
     }
 
     fn checked(path: impl AsRef<Path>, text: &str, allows_repeats: bool) -> Result<Self, FileError> {
-        let text = &*indented_with_spaces(text);
+        let text = &*indented_with_spaces(without_empty_documents(text));
         let document = Self { path: path.as_ref().into(), text: text.into() };
         if is_blank(text) {
             return Err(FileError::new(path, "the file is empty; check that it was saved"));
@@ -65,10 +68,8 @@ impl Document {
         #[serde(expecting = "keys and values, beginning with `version: 1`")]
         struct Versioned {
             version: Option<u32>,
-            #[serde(flatten)]
-            others: std::collections::BTreeMap<String, IgnoredAny>,
         }
-        let Versioned { version, others } = self.parse()?;
+        let Versioned { version } = self.parse()?;
         match version {
             Some(version) if (1..=newest).contains(&version) => Ok(version),
             Some(0) => Err(self.error_at("version", "versions begin at 1; write `version: 1`")),
@@ -78,7 +79,7 @@ impl Document {
                     "version {version} is newer than this rufa, which reads up to {newest}; upgrade rufa"
                 ),
             )),
-            None => Err(match crate::nearest_name("version", others.keys().map(String::as_str)) {
+            None => Err(match crate::nearest_name("version", self.keys()?.iter().map(String::as_str)) {
                 Some(slip) => self.error_at(slip, unknown_name("key", slip, &["version"])),
                 None => {
                     FileError::at(&self.path, 1, format!("`version` is missing; add `version: {newest}`"))
@@ -89,7 +90,13 @@ impl Document {
 
     /// The file's content as a `T`.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, FileError> {
-        serde_yaml::from_str(&self.text).map_err(|error| self.explain(&error))
+        T::deserialize(lenient(serde_yaml::Deserializer::from_str(&self.text)))
+            .map_err(|error| self.explain(&error))
+    }
+
+    /// The keys at the top of the file.
+    pub fn keys(&self) -> Result<Vec<String>, FileError> {
+        Ok(self.parse::<BTreeMap<String, IgnoredAny>>()?.into_keys().collect())
     }
 
     /// The file's path.
@@ -168,6 +175,14 @@ fn with_short_quotes(mut message: &str) -> String {
     short + message
 }
 
+/// `ros2 topic echo` and some editors end a document with `---`, which begins an empty one.
+fn without_empty_documents(mut text: &str) -> &str {
+    while let Some(before) = text.trim_end().strip_suffix("\n---") {
+        text = &text[..=before.len()];
+    }
+    text
+}
+
 /// YAML forbids indenting with tabs. Where no line is indented with spaces alone, a tab can only
 /// mean one level, and two spaces are as wide as the `- ` of a list.
 fn indented_with_spaces(text: &str) -> Cow<'_, str> {
@@ -205,6 +220,7 @@ fn with_remedy(message: &str, line: &str) -> String {
             "the line has a typographic quote or dash, so retype it in a plain text editor"
         }
         _ if message.contains("repetition limit") => "its aliases expand too far, so use fewer",
+        _ if message.contains("more than one document") => "keep one, and remove the rest from `---` on",
         _ if message.contains("missing field") => "add it",
         _ if message.contains("duplicate") => "keep one of the two",
         _ if message.contains("invalid length") => "give that many values, with a point for decimals",
@@ -212,7 +228,7 @@ fn with_remedy(message: &str, line: &str) -> String {
         _ if message.contains(';') => return message.into(),
         _ => "check the brackets, colons and indentation on this line and the one before",
     };
-    format!("{}; {remedy}", message.replace("missing field", "missing key").replace("f64", "a number"))
+    format!("{}; {remedy}", message.replace("missing field", "missing key"))
 }
 
 /// Reads the file at `path` as a `T`.
@@ -255,6 +271,27 @@ mod tests {
     }
 
     #[test]
+    fn quotes_and_letter_case_do_not_matter() {
+        #[derive(Debug, PartialEq, Deserialize)]
+        #[serde(rename_all = "lowercase")]
+        enum Way {
+            Wall,
+        }
+        #[derive(Debug, PartialEq, Deserialize)]
+        struct Road {
+            to: Option<u32>,
+            by: Way,
+            one_way: bool,
+            name: String,
+        }
+        let file = Document::new("a.yaml", "Version: '1'\nSIZE: [\"1\", '2.5']\n---\n").unwrap();
+        assert_eq!((file.version(1), file.parse::<Sample>().unwrap().size), (Ok(1), [1.0, 2.5]));
+        assert_eq!(file.line_of("size.1"), Some(2));
+        let roads = Document::new("a.yaml", "- {To: 7.0, by: WALL, One_Way: Yes, name: By}").unwrap().parse();
+        assert_eq!(roads, Ok(vec![Road { to: Some(7), by: Way::Wall, one_way: true, name: "By".into() }]));
+    }
+
+    #[test]
     fn a_file_that_is_indented_with_tabs_alone_parses() {
         let file = Document::new("a.yaml", "list:\n\t- x: 1\n\t\ty: 2\n\t- x: 3\n\t  y: 4\n").unwrap();
         let parsed: serde_yaml::Value = file.parse().unwrap();
@@ -270,7 +307,10 @@ mod tests {
         assert!(fault("version: 1\nsize:\n\t- 1\n  - 2").contains("indent with spaces"));
         assert!(fault("version: 1\nsize: [1,5, 2,5]").starts_with("a.yaml:2:"));
         assert!(fault("version: 1\nsize: [1, 2]\nsize: [3, 4]").contains("keep one"));
-        assert!(fault("Version: 1\nsize: [1, 2]").contains("did you mean `version`"));
+        assert!(fault("verson: 1\nsize: [1, 2]").contains("did you mean `version`"));
+        assert!(fault("version: 1\nsize: [1, 2]\nSize: [3, 4]").contains("keep one"));
+        assert!(fault("version: 1\nsize: [1, 'two']").contains("expected a number"));
+        assert!(fault("version: 1.5\nsize: [1, 2]").contains("expected a whole number"));
         assert!(fault("# nothing\n").contains("empty"));
     }
 
@@ -280,7 +320,6 @@ mod tests {
             ("version:~1\nsize: [1, 2]", 1),
             ("version: 1\nsize:\n~~- 1\n  - 2", 3),
             ("version: 1\nsize:\n  -~1\n  - 2", 3),
-            ("version: 1\nsize: [1,~2]", 2),
             ("version: 1\nsize~: [1, 2]", 2),
         ] {
             let fault = fault(&text.replace('~', "\u{A0}"));

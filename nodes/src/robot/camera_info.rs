@@ -4,22 +4,21 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use r2r::Publisher;
-use r2r::sensor_msgs::msg::CameraInfo;
+use r2r::sensor_msgs::msg::{CameraInfo, RegionOfInterest};
 use r2r::sensor_msgs::srv::SetCameraInfo;
 use r2r::std_msgs::msg::Header;
 use rufa_files::FileError;
-use rufa_files::yaml::{self, Document};
-use rufa_vision::{Camera, Lens};
-use serde::{Deserialize, Serialize};
+use rufa_files::yaml;
+use serde::Serialize;
 
+use crate::camera_inbox::calibration;
 use crate::ros::{self, Node, Service, qos};
 
 /// As ROS's camera_calibration writes it.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 struct File {
     image_width: u32,
     image_height: u32,
-    #[serde(default)]
     camera_name: String,
     camera_matrix: Matrix,
     distortion_model: String,
@@ -28,7 +27,7 @@ struct File {
     projection_matrix: Matrix,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 struct Matrix {
     rows: usize,
     cols: usize,
@@ -84,20 +83,27 @@ fn check(info: &CameraInfo) -> Result<()> {
         info.r.len() == 9 && info.p.len() == 12,
         "the rectification needs 9 values, and the projection 12"
     );
-    let size = [info.width as usize, info.height as usize];
-    Ok(Camera::new(size, &info.k, Lens::new(&info.distortion_model, &info.d)?).map(drop)?)
+    Ok(calibration(info).camera().map(drop)?)
 }
 
+/// A file from another tool than ROS's has no rectification, and then none is wanted.
 fn read(path: &Path) -> Result<CameraInfo> {
-    let file: File = Document::read(path)?.parse()?;
+    let file = rufa_vision::Calibration::read(path)?;
+    let ([width, height], [binning_x, binning_y]) = (file.size, file.binning);
+    let [x_offset, y_offset, across, down] = file.region;
+    let identity = || vec![1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
+    let unchanged = || file.matrix.chunks(3).flat_map(|row| row.iter().copied().chain([0.0])).collect();
     let info = CameraInfo {
-        width: file.image_width,
-        height: file.image_height,
-        distortion_model: file.distortion_model,
-        d: file.distortion_coefficients.data,
-        k: file.camera_matrix.data,
-        r: file.rectification_matrix.data,
-        p: file.projection_matrix.data,
+        r: if file.rectification.is_empty() { identity() } else { file.rectification },
+        p: if file.projection.is_empty() { unchanged() } else { file.projection },
+        roi: RegionOfInterest { x_offset, y_offset, width: across, height: down, do_rectify: false },
+        distortion_model: file.model,
+        d: file.distortion,
+        k: file.matrix,
+        width,
+        height,
+        binning_x,
+        binning_y,
         ..CameraInfo::default()
     };
     check(&info).map_err(|error| FileError::new(path, error))?;

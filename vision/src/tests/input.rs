@@ -6,7 +6,7 @@ use super::*;
 fn every_encoding_of_one_scene_gives_the_same_markers_whatever_the_row_step() {
     let shot = facing([0.3, 0.2, 5.0], pinhole(), 2.0, 0);
     type Encode = fn(u8) -> Vec<u8>;
-    let encodings: [(&str, Encode); 9] = [
+    let encodings: [(&str, Encode); 11] = [
         ("mono8", |grey| vec![grey]),
         ("rgb8", |grey| vec![grey; 3]),
         ("bgr8", |grey| vec![grey; 3]),
@@ -15,6 +15,8 @@ fn every_encoding_of_one_scene_gives_the_same_markers_whatever_the_row_step() {
         ("uyvy", |grey| vec![128, grey]),
         ("nv21", |grey| vec![grey]),
         ("mono16", |grey| (u16::from(grey) * 4).to_le_bytes().into()),
+        ("rgb16", |grey| (u16::from(grey) * 16).to_le_bytes().repeat(3)),
+        ("bayer_grbg16", |grey| (u16::from(grey) * 16).to_le_bytes().into()),
         ("bayer_rggb8", |grey| vec![grey]),
     ];
     let mut frames = vec![];
@@ -151,10 +153,4 @@ proptest! {
         prop_assert!(calibration(&changed(CALIBRATION)).map_or(true, |camera| camera.focal_length() >= 1.0));
         prop_assert!(custom(&changed(DICTIONARY)).map_or(true, |own| own.cells(0).unwrap().len() == own.side().pow(2)));
     }
-}
-
-#[test]
-fn an_xml_calibration_is_named_as_one() {
-    let fault = calibration("<?xml version=\"1.0\"?>\n<opencv_storage>\n</opencv_storage>\n").unwrap_err();
-    assert!(fault.message.starts_with("this is XML") && fault.message.ends_with(".yaml"));
 }

@@ -1,5 +1,6 @@
 //! Rendered markers, through every stage from a camera's bytes to a pose.
 
+mod calibration;
 mod detection;
 mod input;
 
@@ -11,7 +12,7 @@ use nav_lib::random::stream;
 use opencv::core::{Mat, Point2d, Point3d, Vector};
 use proptest::prelude::*;
 
-use crate::calibration_file::opencv_yaml;
+use crate::calibration::opencv_yaml;
 use crate::synthetic::{Conditions, Shot};
 use crate::*;
 
@@ -45,7 +46,8 @@ fn located(shot: &Shot) -> Vec<Marker> {
 }
 
 fn calibration(text: &str) -> Result<Camera, rufa_files::FileError> {
-    Camera::from_document(&opencv_yaml(Path::new("camera.yaml"), text)?)
+    Calibration::parse(Path::new("camera.yaml"), text.as_bytes())
+        .map(|file| file.camera().unwrap_or(pinhole()))
 }
 
 fn custom(text: &str) -> Result<Dictionary, rufa_files::FileError> {

@@ -42,6 +42,7 @@ impl Camera {
         // Either type of frame begins with its header.
         let (mount, tilt) = mountings.camera(&Header::decode(record.bytes)?.frame_id);
         self.viewer.set_tilt(tilt);
+        self.finder.set_topic(&record.topic.name);
         let located = |marker: &Marker| {
             marker.located(tilt).zip(marker.pose.map(|pose| [pose.range_variance, pose.bearing_variance]))
         };

@@ -21,8 +21,9 @@ use rufa_files::formats::parameters;
 use rufa_sim::Note;
 use serde::Serialize;
 
-use super::{report, warn};
+use super::report;
 use crate::output::{Outcome, Output};
+use crate::warnings::warn;
 use behaviour::{BehaviourFlags, Conduct, Rehearsal};
 use camera::Camera;
 use motion::Motion;

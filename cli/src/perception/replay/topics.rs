@@ -119,6 +119,11 @@ impl<'a> Topics<'a> {
                 continue;
             }
             let (flag, usual_name, kinds) = role.description();
+            let frames = topics.get(Role::Image).filter(|_| role == Role::CameraInfo && name.is_none());
+            if let Some(topic) = frames.and_then(|frames| survey.camera_info_of(frames)) {
+                topics.chosen.push((role, topic));
+                continue;
+            }
             // Naming one robot's odometry names the robot, and so its other topics.
             let namespace = match role {
                 Role::Details => {
@@ -129,7 +134,15 @@ impl<'a> Topics<'a> {
             let sibling =
                 |namespace| survey.choose(kinds, Some(&format!("{namespace}{usual_name}")), flag).ok()?;
             match survey.choose(kinds, name.as_deref(), flag) {
-                Ok(Some(topic)) => topics.chosen.push((role, topic)),
+                Ok(Some(topic)) => {
+                    warnings.extend(frames.map(|frames| {
+                        format!(
+                            "{} is used for {}, though it is not beside it; give {flag} none if it is another camera's",
+                            topic.name, frames.name
+                        )
+                    }));
+                    topics.chosen.push((role, topic));
+                }
                 Ok(None) if role == Role::Odometry => {
                     warnings.push(format!(
                         "{}, so there is no track; record the odometry, and name it with {flag}",

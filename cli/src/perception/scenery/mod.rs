@@ -10,8 +10,8 @@ use nav_lib::scenery::{Place, Tracker, Traversal};
 use nav_lib::setting;
 use serde_json::json;
 
-use super::warn;
 use crate::output::{Outcome, Output};
+use crate::warnings::warn;
 use pass::Pass;
 
 /// A place will work if this share of the second pass is recognised, and may work from the lesser share.

@@ -60,11 +60,16 @@ impl Pass {
             .map_err(|fault| anyhow!("{place}: {fault}"))?;
         let images = images
             .with_context(|| format!("{place}: {}; record the camera's frames", survey.absence(&kinds)))?;
-        let calibrations = survey.choose(&[CameraInfo::TYPE], None, "").ok().flatten();
+        let calibrations =
+            survey.camera_info_of(images).or(survey.choose(&[CameraInfo::TYPE], None, "").ok().flatten());
         let (mut calibration, mut first, mut last, mut refused) = (None::<Camera>, None, f64::MIN, None);
+        let mut misfit = None;
         self.warnings = bag.read(|record| {
             if Some(record.topic) == calibrations {
-                calibration = frames::calibration(record).ok().and_then(Result::ok);
+                calibration = frames::calibration(record)
+                    .ok()
+                    .and_then(Result::ok)
+                    .map(|camera| camera.for_topic(&images.name));
             }
             if record.topic != images || (0.0..flags.every - 1e-6).contains(&(record.seconds() - last)) {
                 return Ok(());
@@ -72,9 +77,13 @@ impl Pass {
             match frames::frame(record).map_err(anyhow::Error::from).and_then(|(_, frame)| Ok(frame?)) {
                 Ok(frame) => {
                     last = record.seconds();
-                    let camera = calibration.and_then(|camera| camera.scaled_to(frame.size()).ok());
-                    let camera =
-                        camera.unwrap_or(Camera::with_field_of_view(frame.size(), flags.field_of_view));
+                    let camera = match calibration.map(|camera| camera.scaled_to(frame.size())) {
+                        Some(Ok(camera)) => camera,
+                        unusable => {
+                            misfit = unusable.and_then(Result::err).or(misfit.take());
+                            Camera::with_field_of_view(frame.size(), flags.field_of_view)
+                        }
+                    };
                     let name = format!("{:.1} s", last - *first.get_or_insert(last));
                     self.add(name, &frame, camera).with_context(|| place.to_string())?;
                 }
@@ -86,6 +95,8 @@ impl Pass {
         })?;
         ensure!(!self.views.is_empty() || refused.is_none(), refused.unwrap_or_default());
         self.warnings.extend(refused);
+        self.warnings
+            .extend(misfit.map(|fault| format!("{place}: --field-of-view is assumed, since {fault}")));
         Ok(())
     }
 

@@ -2,6 +2,8 @@
 
 use anyhow::Result;
 use base64::Engine as _;
+use image::codecs::png::PngEncoder;
+use image::{ExtendedColorType, ImageEncoder as _};
 use nav_lib::scenery::{COLUMNS, Place, ROWS, Traversal};
 use rufa_sim::report::escape;
 
@@ -59,7 +61,7 @@ pub fn page(
 
 fn picture(label: &str, [width, height]: [usize; 2], shades: &[u8]) -> Result<String> {
     let mut bytes = vec![];
-    png::Encoder::new(&mut bytes, width as u32, height as u32).write_header()?.write_image_data(shades)?;
+    PngEncoder::new(&mut bytes).write_image(shades, width as u32, height as u32, ExtendedColorType::L8)?;
     Ok(format!(
         r#"<img alt={label} src="data:image/png;base64,{}">"#,
         base64::prelude::BASE64_STANDARD.encode(bytes)

@@ -1,6 +1,7 @@
 //! rufa's own map format.
 
 use crate::FileError;
+use crate::formats::degrees;
 use crate::yaml::Document;
 use nav_lib::setting;
 use nav_lib::situational::{Map, MapError, Road, Way};
@@ -45,6 +46,8 @@ struct StoredRoad {
 pub(super) fn parse(document: &Document) -> Result<MapFile, FileError> {
     document.version(VERSION)?;
     let Stored { landmarks, roads, route, facing, .. } = document.parse()?;
+    degrees::refuse(landmarks.iter().map(|landmark| landmark.at.into()))
+        .map_err(|message| document.error_at("landmarks", message))?;
     let mut map = Map::default();
     for (index, StoredLandmark { id, at }) in landmarks.into_iter().enumerate() {
         map.add_landmark(id, at.into())
