@@ -8,6 +8,8 @@ SHELL := bash
 IN_ROS := . scripts/env.sh &&
 # One profile and one set of features for everything, so that r2r and opencv are built once.
 EVERYTHING := --locked --release --workspace --all-features
+# The tests of the graph mostly wait, so two run at once, each in a network of its own.
+WORKERS := --dist worksteal --tx '2*popen//python=scripts/isolated python3'
 SHELL_SCRIPTS = $(shell grep -rlE '^\#(!/usr/bin/env bash| shellcheck shell=)' .ci config scripts test)
 
 help: ## List the targets
@@ -28,11 +30,11 @@ page: build ## Serve the phone's page for a robot in a simulated building; ADDRE
 test: build ## Run every test, those of the ROS graph too
 	$(IN_ROS) cargo test $(EVERYTHING) --lib --bin rufa --test '*'
 	$(IN_ROS) cargo test $(EVERYTHING) --doc
-	$(IN_ROS) scripts/isolated python3 -m pytest -m 'not data'
+	$(IN_ROS) scripts/isolated python3 -m pytest $(WORKERS) -m 'not data'
 
 test-data: build ## Run the checks on real data: make test-data DATA=folder
 	$(if $(DATA),,$(error name the folder of real data: make test-data DATA=folder))
-	$(IN_ROS) scripts/isolated python3 -m pytest -m data --data='$(abspath $(DATA))'
+	$(IN_ROS) scripts/isolated python3 -m pytest $(WORKERS) -m data --data='$(abspath $(DATA))'
 
 lint: setup ## Check format, lints and types
 	cargo fmt --all --check

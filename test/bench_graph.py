@@ -48,6 +48,7 @@ def test_latency_cpu_and_memory(graph):
         for name in ROBOT
     }
     graph.until(lambda: all("is running" in node.log for node in nodes.values()), "the nodes")
+    time.sleep(4)
     idle = cpu_shares(nodes, lambda: time.sleep(5))
 
     # The calibration goes out just before its frame is rendered, so the delay includes the rendering.
@@ -87,7 +88,7 @@ def test_latency_cpu_and_memory(graph):
     print("|---|---|---|---|---|---|")
     for name in ROBOT:
         print(
-            f"| {name} | {driving[name]:.1f}% | {idle[name]:.1f}% | "
+            f"| {name} | {driving[name]:.1f}% | {idle[name]:.2f}% | "
             + " | ".join(f"{each[name]:.1f}" for each in memory)
             + " |"
         )

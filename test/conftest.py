@@ -9,7 +9,8 @@ import pytest
 from support.graph import Graph
 
 # A domain to each test, so that what lingers from one cannot reach the next.
-DOMAINS = itertools.cycle(range(20, 100))
+# Each of the two workers has its own, in case they must share a network.
+DOMAINS = itertools.cycle(range(20 + (os.environ.get("PYTEST_XDIST_WORKER") == "gw1"), 100, 2))
 
 
 def pytest_addoption(parser):

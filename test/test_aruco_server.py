@@ -11,6 +11,7 @@ from rufa_msgs.msg import Markers
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from tf2_msgs.msg import TFMessage
 
+from support.command import ROOT
 from support.pictures import camera_matrix, pgm, picture
 
 
@@ -124,3 +125,17 @@ def test_real_photographs_give_the_expected_markers(graph, data):
         for marker, truth in zip(found, wanted, strict=True):
             for corner, place in zip(marker.corners, truth.get("corners", []), strict=False):
                 assert math.dist((corner.x, corner.y), place) < 2, (name, marker.id)
+
+
+def test_a_board_is_published_as_one_marker_and_one_frame(graph):
+    boards, transforms = graph.collect(Markers, "boards"), graph.collect(TFMessage, "/tf")
+    settings = {"boards": ROOT / "test/formats/board-v1.yaml", "marker_size": 0.05, "publish_tf": True}
+    camera = Camera(graph, {**settings, "field_of_view": 0})
+    calibration = CameraInfo(width=320, height=240, k=camera_matrix())
+    camera.show(image(picture([(0, 1)])), calibration, lambda _: transforms and boards and boards[-1].markers)
+
+    (board,) = boards[-1].markers
+    # The board reaches from the left of marker 7 to the right of marker 8, which is hidden.
+    assert (board.id, board.size) == (7, pytest.approx(0.45))
+    assert (board.pose.position.x, board.pose.position.z) == pytest.approx((0.125, 1), abs=0.02)
+    assert [each.child_frame_id for each in transforms[-1].transforms] == ["marker_7", "marker_board_7"]

@@ -8,6 +8,7 @@ from support.command import ROOT, rufa, rufa_json
 FORMATS = ROOT / "test/formats"
 # These are opened, and their contents checked, where their readers are tested.
 TESTED_ELSEWHERE = {
+    "board-v1.yaml": "test_aruco_server.py",
     "bundle-v1.yaml": "test_route_edits.py",
     "compass-v1.yaml": "test_fusion.py",
     "floor-v1.yaml": "test_carry.py",
@@ -67,6 +68,7 @@ def test_rules_keep_their_meaning():
         ("floor-v1.yaml", ["carry", "--from", "3,3", "--to", "9,12"]),
         ("plan-v1.yaml", ["carry", FORMATS / "floor-v1.yaml", "--plan"]),
         ("trajectory-v1.csv", ["lap"]),
+        ("board-v1.yaml", ["markers", "--board"]),
     ],
 )
 def test_a_newer_version_is_refused_by_name(tmp_path, sample, command):

@@ -27,11 +27,41 @@ def test_each_real_calibration_file_gives_a_position(data, tmp_path):
 
 def test_the_photographs_hold_no_marker_of_another_dictionary(data):
     photographs = [data / "aruco" / name for name in json.loads((data / "aruco/expected.json").read_text())]
-    # A carton's "fragile" sign, a light blob in a dark square, is a fair likeness of 4 × 4 marker 17.
-    lookalikes = {"4X4_1000": {17}, "7X7_1000": set(), "ARUCO_ORIGINAL": set(), "APRILTAG_16h5": set()}
-    for dictionary, allowed in lookalikes.items():
+    # In one, a carton's "fragile" sign is a fair likeness of 4 × 4 marker 17.
+    for dictionary in ("4X4_50", "4X4_1000", "7X7_1000", "ARUCO_ORIGINAL", "APRILTAG_16h5"):
         images = rufa_json("detect", *photographs, "--dictionary", dictionary)["images"]
-        assert {marker["id"] for image in images for marker in image["markers"]} <= allowed
+        assert [marker["id"] for image in images for marker in image["markers"]] == [], dictionary
+
+
+@pytest.mark.parametrize(
+    ("photograph", "dictionary", "calibration", "board", "count"),
+    [
+        ("choriginal.jpg", "6X6_250", "charuco", "charuco: {columns: 5, rows: 7, square_size: 0.08}", 17),
+        (
+            "chocclusion_original.jpg",
+            "6X6_250",
+            "charuco",
+            "charuco: {columns: 5, rows: 7, square_size: 0.08}",
+            13,
+        ),
+        ("gboriginal.png", "tutorial_dict.yml", "params", "grid: {columns: 5, rows: 7, gap: 0.004}", 35),
+    ],
+)
+def test_opencvs_boards_have_one_pose_by_all_their_markers(
+    data, tmp_path, photograph, dictionary, calibration, board, count
+):
+    folder = data / "aruco/opencv"
+    (tmp_path / "board.yaml").write_text(f"version: 1\nmarker_size: 0.04\n{board}\n")
+    flags = [
+        "--board",
+        tmp_path / "board.yaml",
+        "--calibration",
+        folder / f"tutorial_camera_{calibration}.yml",
+    ]
+    flags += ["--dictionary", folder / dictionary if "." in dictionary else dictionary]
+    ((found,),) = (image["boards"] for image in rufa_json("detect", folder / photograph, *flags)["images"])
+    assert len(found["markers"]) == count and not found["ambiguous"]
+    assert found["range_variance"] ** 0.5 < 0.003 * found["range"]
 
 
 @pytest.mark.parametrize(("name", "axes", "limit"), [("full_sphere", 3, 0.01), ("flat_turn", 2, 0.11)])

@@ -1,4 +1,4 @@
-"""Files as other programs write them. Each is read rightly or refused by name, and each guess is a warning."""
+"""Files as other programs write them. Each is read rightly or refused by name, and a guess is a warning."""
 
 import json
 import math

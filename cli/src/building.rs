@@ -106,7 +106,7 @@ pub fn detector() -> Result<Arc<dyn Detector>> {
 
         fn find(&self, pixels: Vec<u8>, tilt: nav_lib::robot::Tilt) -> Vec<nav_lib::Marker> {
             let frame = Frame::new(CAMERA.width, CAMERA.height, pixels).ok();
-            let found = frame.and_then(|frame| self.0.lock().ok()?.find(&frame).ok());
+            let found = frame.and_then(|frame| Some(self.0.lock().ok()?.find(&frame)));
             found.iter().flatten().filter_map(|marker| marker.located(tilt)).collect()
         }
     }

@@ -38,6 +38,7 @@ pub struct ArucoServer {
     /// Kept for a finder with new settings.
     calibration: Option<Result<Camera, String>>,
     markers: Publisher<Markers>,
+    boards: Publisher<Markers>,
     viewer: Viewer,
     mountings: StaticTransforms,
     views: CdrPublisher<messages::View>,
@@ -51,8 +52,16 @@ pub struct ArucoServer {
 impl Program for ArucoServer {
     const NAME: &'static str = "aruco_server";
     const TAKES_FRAMES: bool = true;
-    const LIVE_PARAMETERS: &'static [&'static str] =
-        &["dictionary", "marker_size", "marker_sizes", "ids", "ignored_ids", "publish_tf", "debug_image"];
+    const LIVE_PARAMETERS: &'static [&'static str] = &[
+        "dictionary",
+        "marker_size",
+        "marker_sizes",
+        "boards",
+        "ids",
+        "ignored_ids",
+        "publish_tf",
+        "debug_image",
+    ];
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
@@ -60,6 +69,7 @@ impl Program for ArucoServer {
             finder: MarkerFinder::new(parameters.markers.clone())?,
             parameters,
             markers: node.publisher("markers", qos::RELIABLE)?,
+            boards: node.publisher("boards", qos::RELIABLE)?,
             viewer: Viewer::default(),
             mountings: StaticTransforms::new(node)?,
             views: node.cdr_publisher("view", qos::RELIABLE)?,
@@ -92,8 +102,9 @@ impl Program for ArucoServer {
             self.views
                 .publish(&messages::View::new(messages::Header::new(stamp, &header.frame_id), &view))?;
         }
-        self.outcome = match frame.and_then(|frame| Ok((self.finder.find(&frame)?, frame))) {
-            Ok((markers, frame)) => {
+        self.outcome = match frame {
+            Ok(frame) => {
+                let markers = self.finder.track(&frame, stamp);
                 self.publish(header, &frame, &markers)?;
                 Ok((markers.len(), began.elapsed()))
             }
@@ -112,6 +123,10 @@ impl Program for ArucoServer {
         Ok(())
     }
 
+    fn is_idle(&self) -> bool {
+        true
+    }
+
     fn health(&self, _node: &Node) -> Health {
         let trouble =
             self.camera.trouble(self.outcome.as_ref().err()).or(self.finder.complaint().map(String::from));
@@ -125,8 +140,18 @@ impl ArucoServer {
     fn publish(&self, header: Header, frame: &Frame, markers: &[Marker]) -> Result<()> {
         let found = Markers { header: header.clone(), markers: markers.iter().map(message).collect() };
         self.markers.publish(&found)?;
+        let boards = self.finder.boards(frame, markers);
+        let boards = Markers {
+            header: header.clone(),
+            markers: boards.iter().map(|board| message(&board.whole)).collect(),
+        };
+        if !self.parameters.markers.boards.is_empty() {
+            self.boards.publish(&boards)?;
+        }
         if self.parameters.publish_tf {
-            let transforms = transforms(&found, &self.parameters.frame_prefix);
+            let prefix = &self.parameters.frame_prefix;
+            let transforms =
+                [transforms(&found, prefix), transforms(&boards, &format!("{prefix}board_"))].concat();
             if !transforms.is_empty() {
                 self.transforms.publish(&TFMessage { transforms })?;
             }

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::Result;
-use nav_lib::{Action, Behaviour, Failure, Senses, Status};
+use nav_lib::{Action, Behaviour, Failure, Phase, Senses, Status};
 use r2r::Publisher;
 use r2r::rufa_msgs::msg;
 use rufa_bags::messages::Action as ActionMessage;
@@ -22,6 +22,8 @@ pub trait BehaviourNode: Sized {
     const NAME: &'static str;
     /// As [`Program::LIVE_PARAMETERS`].
     const LIVE_PARAMETERS: &'static [&'static str] = &[];
+    /// Whether it [is idle](Program::is_idle) whenever its behaviour is not running.
+    const MAY_IDLE: bool = false;
     /// As [`Program::Parameters`].
     type Parameters: Default + Serialize + DeserializeOwned;
 
@@ -70,6 +72,7 @@ struct Plain<B>(B);
 
 impl<B: Behaviour + Default + Serialize + DeserializeOwned> BehaviourNode for Plain<B> {
     const NAME: &'static str = "behaviour";
+    const MAY_IDLE: bool = true;
     type Parameters = B;
 
     fn start(_node: &mut Node, behaviour: B) -> Result<Self> {
@@ -137,6 +140,10 @@ impl<B: BehaviourNode> Program for Runner<B> {
 
     fn reconfigure(&mut self, parameters: B::Parameters) -> Result<()> {
         self.inner.reconfigure(parameters)
+    }
+
+    fn is_idle(&self) -> bool {
+        B::MAY_IDLE && self.status.phase != Phase::Running
     }
 
     fn health(&self, _node: &Node) -> Health {

@@ -38,6 +38,7 @@ pub struct BugNavigator {
 
 impl BehaviourNode for BugNavigator {
     const NAME: &'static str = "bug_navigator";
+    const MAY_IDLE: bool = true;
     type Parameters = Parameters;
 
     fn start(node: &mut Node, Parameters { distance, world, settings }: Parameters) -> Result<Self> {

@@ -86,6 +86,10 @@ impl Program for LineDetector {
         Ok(())
     }
 
+    fn is_idle(&self) -> bool {
+        true
+    }
+
     fn health(&self, _node: &Node) -> Health {
         let trouble = self.frames.trouble(self.outcome.as_ref().err());
         let health = trouble.map_or_else(|| Health::ok("looking for the line"), Health::warning);

@@ -43,6 +43,7 @@ pub struct LinePlanner {
 
 impl BehaviourNode for LinePlanner {
     const NAME: &'static str = "line_planner";
+    const MAY_IDLE: bool = true;
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {

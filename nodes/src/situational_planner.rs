@@ -55,6 +55,7 @@ pub struct SituationalPlanner {
 
 impl BehaviourNode for SituationalPlanner {
     const NAME: &'static str = "situational_planner";
+    const MAY_IDLE: bool = true;
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {

@@ -48,9 +48,28 @@ pub struct Dictionary {
     correctable_bits: u32,
     /// Each marker's cells, upright and after each quarter turn clockwise. Bit 0 is the top left.
     codes: Vec<[u64; 4]>,
+    /// Where each code is among them all.
+    places: HashMap<u64, usize>,
+}
+
+/// A marker that looks like what was read.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Match {
+    pub id: u32,
+    /// By how many quarters it is turned clockwise.
+    pub turns: usize,
+    /// How often a random pattern is as near to some marker.
+    pub chance: f64,
 }
 
 impl Dictionary {
+    fn new(side: usize, correctable_bits: u32, codes: Vec<[u64; 4]>) -> Self {
+        // Backwards, so that a pattern which looks the same when it is turned counts as upright.
+        let places =
+            codes.as_flattened().iter().enumerate().rev().map(|(place, &code)| (code, place)).collect();
+        Self { side, correctable_bits, codes, places }
+    }
+
     /// A predefined dictionary's name, or the path of a `.yml` or `.yaml` file.
     pub fn named(name_or_path: &str) -> Result<Self, VisionError> {
         if name_or_path.contains(['.', '/']) {
@@ -72,7 +91,11 @@ impl Dictionary {
             number == 0 || (side, patterns.len()) != (4, 50),
             "`{name}` needs OpenCV 4.8 or later; upgrade it"
         );
-        Ok(Self { side, correctable_bits, codes: patterns.iter().map(|cells| turns(cells, side)).collect() })
+        // An AprilTag family's name ends in its least distance. OpenCV 4.6 corrects none of their bits.
+        let distance =
+            plain.strip_prefix("APRILTAG").and_then(|name| name.split_once('H')?.1.parse::<u32>().ok());
+        let correctable_bits = distance.map_or(correctable_bits, |distance| (distance - 1) / 2);
+        Ok(Self::new(side, correctable_bits, patterns.iter().map(|cells| turns(cells, side)).collect()))
     }
 
     /// Reads a file as OpenCV's `writeDictionary` makes it.
@@ -113,7 +136,7 @@ impl Dictionary {
             }
             Some(key) => Err(document
                 .error_at(key, unknown_name("key", key, &["nmarkers", "markersize", "maxCorrectionBits"]))),
-            None => Ok(Self { side, correctable_bits, codes }),
+            None => Ok(Self::new(side, correctable_bits, codes)),
         }
     }
 
@@ -137,12 +160,29 @@ impl Dictionary {
         self.correctable_bits
     }
 
-    /// The id of the marker that looks like `code`, and by how many quarters it is turned clockwise.
-    pub(crate) fn identify(&self, code: u64) -> Option<(u32, usize)> {
-        let allowed = (f64::from(self.correctable_bits) * CORRECTED_SHARE) as u32;
-        let index =
-            self.codes.as_flattened().iter().position(|known| (known ^ code).count_ones() <= allowed)?;
-        Some(((index / 4) as u32, index % 4))
+    /// The marker that looks like `code`.
+    pub(crate) fn identify(&self, code: u64) -> Option<Match> {
+        let (allowed, all) =
+            ((f64::from(self.correctable_bits) * CORRECTED_SHARE) as u32, self.codes.as_flattened());
+        let errors = |known: &u64| (known ^ code).count_ones();
+        // A test of a whole block has no branch, so the compiler vectorises it.
+        let has_near =
+            |block: &[u64]| block.iter().fold(false, |any, known| any | (errors(known) <= allowed));
+        let nearest = || {
+            let (index, block) =
+                all.chunks(64).enumerate().find(|(_, block)| allowed > 0 && has_near(block))?;
+            Some(64 * index + block.iter().position(|known| errors(known) <= allowed)?)
+        };
+        let place = self.places.get(&code).copied().or_else(nearest)?;
+        let bits = self.side.pow(2) as f64;
+        // The patterns that differ from one in no more places: a sum of binomial coefficients.
+        let as_near =
+            (0..errors(&all[place])).map(f64::from).rfold(1.0, |sum, k| 1.0 + sum * (bits - k) / (k + 1.0));
+        Some(Match {
+            id: (place / 4) as u32,
+            turns: place % 4,
+            chance: all.len() as f64 * as_near / bits.exp2(),
+        })
     }
 }
 

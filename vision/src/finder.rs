@@ -8,7 +8,9 @@ use nav_lib::{Sighting, setting};
 use serde::{Deserialize, Serialize};
 use smart_default::SmartDefault;
 
-use crate::{Calibration, Camera, Detection, Detector, Dictionary, Frame, MarkerPose, Pixel, VisionError};
+use crate::{
+    Board, Calibration, Camera, Detection, Detector, Dictionary, Frame, MarkerPose, Pixel, VisionError,
+};
 
 /// A lens's true focal length is taken to be within this share (σ) of what its stated angle gives.
 const GUESSED_FOCAL_ERROR: f64 = 0.1;
@@ -32,13 +34,15 @@ pub struct MarkerSettings {
     pub ids: String,
     /// Ids never to report. Default none.
     pub ignored_ids: String,
+    /// Board files, with commas between them. They give their markers' sizes too. Default none.
+    pub boards: String,
     /// A calibration file, which overrules the camera's own. Default none.
     pub calibration: String,
     /// The horizontal angle that is assumed without a calibration. Default 1.086 rad, the Raspberry Pi
     /// Camera 2's; 0 gives no poses then.
     #[default(1.086)]
     pub field_of_view: f64,
-    /// The standard deviation of a corner. Default 0.3 px. It scales the variances.
+    /// The standard deviation of a corner. Default 0.3 px. It scales the variances, and blur adds to it.
     #[default(0.3)]
     pub corner_noise: f64,
 }
@@ -51,6 +55,8 @@ pub struct Marker {
     pub id: u32,
     /// The printed marker's top left, top right, bottom right and bottom left.
     pub corners: [Pixel; 4],
+    /// The standard deviation of each, in pixels.
+    pub corner_noise: f64,
     /// In metres; 0 if unknown.
     pub size: f64,
     /// Where it is.
@@ -66,11 +72,22 @@ impl Marker {
     }
 }
 
+/// A board in a frame.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct FoundBoard {
+    /// As one marker: its lowest id, its outline, its width, and the pose of its centre.
+    pub whole: Marker,
+    /// The markers that gave the pose.
+    pub ids: Vec<u32>,
+}
+
 /// Detects, filters and locates markers.
 pub struct MarkerFinder {
     detector: Detector,
     settings: MarkerSettings,
     sizes: Vec<(RangeInclusive<u32>, f64)>,
+    boards: Vec<Board>,
     wanted: Vec<RangeInclusive<u32>>,
     ignored: Vec<RangeInclusive<u32>>,
     /// The calibration, or why there is none.
@@ -87,9 +104,23 @@ impl MarkerFinder {
         setting::within("corner_noise", settings.corner_noise, 0.001, 100.0)?;
         let dictionary = Dictionary::named(&settings.dictionary)?;
         let named = |name: &str, fault| VisionError::Input(format!("`{name}`: {fault}"));
+        let mut sizes =
+            sizes_by_id(&settings.marker_sizes, &dictionary).map_err(|fault| named("marker_sizes", fault))?;
+        let mut boards: Vec<Board> = vec![];
+        for path in entries(&settings.boards) {
+            let board = Board::read(Path::new(path), &dictionary)?;
+            let is_taken = |id: &&u32| boards.iter().any(|other| other.squares().contains_key(id));
+            if let Some(id) = board.squares().keys().find(is_taken) {
+                return Err(VisionError::Input(format!(
+                    "{path}: marker {id} is on another board too; give each board its own ids"
+                )));
+            }
+            sizes.extend(board.squares().iter().map(|(&id, square)| (id..=id, square.size)));
+            boards.push(board);
+        }
         Ok(Self {
-            sizes: sizes_by_id(&settings.marker_sizes, &dictionary)
-                .map_err(|fault| named("marker_sizes", fault))?,
+            sizes,
+            boards,
             wanted: dictionary.ids(&settings.ids).map_err(|fault| named("ids", fault))?,
             ignored: dictionary.ids(&settings.ignored_ids).map_err(|fault| named("ignored_ids", fault))?,
             camera: match settings.calibration.as_str() {
@@ -121,7 +152,25 @@ impl MarkerFinder {
     }
 
     /// The wanted markers in `frame`, in order of id.
-    pub fn find(&mut self, frame: &Frame) -> Result<Vec<Marker>, VisionError> {
+    pub fn find(&mut self, frame: &Frame) -> Vec<Marker> {
+        let found = self.detector.detect(frame);
+        self.wanted_among(&found, frame)
+    }
+
+    /// The same for a camera's frame that was taken at `time` seconds, by [`Detector::track`].
+    pub fn track(&mut self, frame: &Frame, time: f64) -> Vec<Marker> {
+        let found = self.detector.track(frame, time);
+        self.wanted_among(&found, frame)
+    }
+
+    /// The boards to which the `markers` of `frame` belong.
+    pub fn boards(&self, frame: &Frame, markers: &[Marker]) -> Vec<FoundBoard> {
+        let Some(camera) = self.camera(frame) else { return vec![] };
+        let found = self.boards.iter().filter_map(|board| board.locate(markers, &camera));
+        found.map(|(whole, ids)| FoundBoard { whole: self.with_doubt(whole), ids }).collect()
+    }
+
+    fn wanted_among(&mut self, found: &[Detection], frame: &Frame) -> Vec<Marker> {
         let angle = self.settings.field_of_view;
         let doubt = self.camera.as_ref().ok().and_then(|camera| camera.doubt(frame.size()));
         let fault = self.calibrated(frame).err().map(|cause| match angle {
@@ -135,13 +184,11 @@ impl MarkerFinder {
         });
         self.complaint = fault.or(doubt);
         let camera = self.camera(frame);
-
-        let found = self.detector.detect(frame)?;
         let listed = |list: &[RangeInclusive<u32>], id| list.iter().any(|ids| ids.contains(&id));
         let is_wanted = |found: &&Detection| {
             (self.wanted.is_empty() || listed(&self.wanted, found.id)) && !listed(&self.ignored, found.id)
         };
-        Ok(found.iter().filter(is_wanted).map(|found| self.locate(found, camera.as_ref())).collect())
+        found.iter().filter(is_wanted).map(|found| self.locate(found, camera.as_ref())).collect()
     }
 
     /// The camera that took `frame`: by its calibration, or else by the assumed field of view.
@@ -160,17 +207,24 @@ impl MarkerFinder {
         self.complaint.as_deref()
     }
 
-    fn locate(&self, &Detection { id, corners }: &Detection, camera: Option<&Camera>) -> Marker {
+    fn locate(&self, found: &Detection, camera: Option<&Camera>) -> Marker {
+        let (Detection { id, corners, .. }, corner_noise) =
+            (*found, found.corner_noise(self.settings.corner_noise));
         let listed = self.sizes.iter().rfind(|(ids, _)| ids.contains(&id));
         let size = listed.map_or(self.settings.marker_size, |(_, size)| *size);
-        let mut pose = camera
+        let pose = camera
             .filter(|_| size > 0.0)
-            .and_then(|camera| MarkerPose::from_corners(&corners, size, camera, self.settings.corner_noise));
-        if let (Some(pose), Some(_)) = (&mut pose, &self.complaint) {
+            .and_then(|camera| MarkerPose::from_corners(&corners, size, camera, corner_noise));
+        self.with_doubt(Marker { id, corners, corner_noise, size, pose })
+    }
+
+    /// Adds what a missing or doubtful calibration may be out by.
+    fn with_doubt(&self, mut marker: Marker) -> Marker {
+        if let (Some(pose), Some(_)) = (&mut marker.pose, &self.complaint) {
             pose.range_variance += (GUESSED_FOCAL_ERROR * pose.range).powi(2);
             pose.bearing_variance += (GUESSED_FOCAL_ERROR * pose.bearing).powi(2);
         }
-        Marker { id, corners, size, pose }
+        marker
     }
 }
 

@@ -8,8 +8,8 @@ use opencv::prelude::*;
 use opencv::{imgcodecs, imgproc};
 use rufa_files::FileError;
 
+use crate::VisionError;
 use crate::error::require;
-use crate::{Pixel, VisionError};
 
 /// The most pixels in a frame: a 64-megapixel camera's.
 pub const MAX_PIXELS: usize = 1 << 26;
@@ -107,6 +107,9 @@ impl Frame {
 
     /// From a JPEG, a PNG or any other picture that OpenCV reads.
     pub fn decode(bytes: &[u8]) -> Result<Self, VisionError> {
+        if let Some(([width, height], pixels)) = plain_pgm(bytes) {
+            return Self::new(width, height, pixels.to_vec());
+        }
         // A few bytes can stand for gigabytes of pixels, so ask the header before OpenCV allocates them.
         if let Ok(size) = imagesize::blob_size(bytes) {
             check_size(size.width, size.height)?;
@@ -150,26 +153,21 @@ impl Frame {
         Self::new(grey.cols() as usize, grey.rows() as usize, grey.data_bytes()?.to_vec())
     }
 
-    /// The brightness between pixels. Beyond the frame's edge it is that of the edge.
-    #[inline]
-    pub(crate) fn shade(&self, at: Pixel) -> f64 {
-        let (x, y) =
-            (at.x.max(0.0).min((self.width - 1) as f64), at.y.max(0.0).min((self.height - 1) as f64));
-        let (left, top) = ((x as u32 as usize).min(self.width - 2), (y as u32 as usize).min(self.height - 2));
-        let along = |row: usize| {
-            let pair = &self.pixels[row * self.width + left..][..2];
-            f64::from(pair[0]) + (f64::from(pair[1]) - f64::from(pair[0])) * (x - left as f64)
-        };
-        let upper = along(top);
-        upper + (along(top + 1) - upper) * (y - top as f64)
-    }
-
     /// A 3 × 3 binomial blur weighs red, green and blue 1 : 2 : 1 at every pixel of any mosaic.
     fn without_mosaic(&self) -> Result<Self, VisionError> {
         let mut grey = Mat::default();
         imgproc::gaussian_blur_def(&self.as_mat()?, &mut grey, (3, 3).into(), 0.0)?;
         Self::from_mat(&grey)
     }
+}
+
+/// The size and the pixels of a whole PGM of eight bits, which need no decoding.
+fn plain_pgm(bytes: &[u8]) -> Option<([usize; 2], &[u8])> {
+    let mut fields = bytes.strip_prefix(b"P5")?.get(1..)?.splitn(4, u8::is_ascii_whitespace);
+    let mut number = || str::from_utf8(fields.next()?).ok()?.parse::<usize>().ok();
+    let (size, white) = ([number()?, number()?], number()?);
+    let pixels = fields.next()?;
+    (white == 255 && size[0].checked_mul(size[1])? == pixels.len()).then_some((size, pixels))
 }
 
 fn check_size(width: usize, height: usize) -> Result<(), VisionError> {

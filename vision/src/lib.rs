@@ -8,6 +8,7 @@
 #![doc(hidden)]
 
 mod annotate;
+mod board;
 mod calibration;
 mod camera;
 mod detector;
@@ -27,12 +28,13 @@ mod viewer;
 mod webcam;
 
 pub use annotate::Annotated;
+pub use board::{Board, Square};
 pub use calibration::Calibration;
 pub use camera::Camera;
 pub use detector::{Detection, Detector};
 pub use dictionary::Dictionary;
 pub use error::VisionError;
-pub use finder::{Marker, MarkerFinder, MarkerSettings};
+pub use finder::{FoundBoard, Marker, MarkerFinder, MarkerSettings};
 pub use frame::{Frame, MAX_PIXELS};
 pub use lens::Lens;
 pub use line::{LineFinder, LineSettings};

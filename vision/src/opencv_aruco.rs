@@ -49,7 +49,11 @@ impl StockDetector {
         detect_markers_def(&frame.as_mat()?, &self.dictionary, &mut corners, &mut ids)?;
         let detection = |(id, corners): (i32, Vector<Point2f>)| {
             let corners: [Point2f; 4] = corners.as_slice().try_into().ok()?;
-            Some(Detection { id: id as u32, corners: corners.map(|at| Pixel::new(at.x.into(), at.y.into())) })
+            Some(Detection {
+                id: id as u32,
+                corners: corners.map(|at| Pixel::new(at.x.into(), at.y.into())),
+                blur_error: 0.0,
+            })
         };
         Ok(ids.into_iter().zip(corners).filter_map(detection).collect())
     }

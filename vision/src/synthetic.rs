@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use nalgebra::{Isometry3, UnitQuaternion, Vector3};
+use nalgebra::{Isometry3, UnitQuaternion, Vector2, Vector3};
 use nav_lib::random::{Random, gaussian, stream, uniform};
 use opencv::core::Mat;
 use opencv::imgproc;
@@ -33,24 +33,46 @@ pub struct Conditions {
     pub noise: f64,
     /// The share of full light.
     pub light: f64,
+    /// How many pixels the picture moves, in any direction, while the shutter is open.
+    pub smear: f64,
+    /// How many pixels it moves sideways from one row's exposure to the next's: a rolling shutter.
+    pub skew: f64,
 }
 
 impl Conditions {
     /// A fair camera in fair light.
-    pub const CLEAR: Self =
-        Self { pixels: (30.0, 100.0), slant: (0.0, 45.0), blur: 0.6, noise: 2.0, light: 1.0 };
+    pub const CLEAR: Self = Self {
+        pixels: (30.0, 100.0),
+        slant: (0.0, 45.0),
+        blur: 0.6,
+        noise: 2.0,
+        light: 1.0,
+        smear: 0.0,
+        skew: 0.0,
+    };
 
     /// Each hardship in turn, and then several at once.
-    pub const ALL: [(&str, Self); 7] = [
+    pub const ALL: [(&str, Self); 11] = [
         ("clear", Self::CLEAR),
         ("blur, σ 2 px", Self { blur: 2.0, ..Self::CLEAR }),
         ("noise, σ 15 levels", Self { noise: 15.0, ..Self::CLEAR }),
         ("dim, 15% of the light", Self { light: 0.15, ..Self::CLEAR }),
         ("slant, 55–70°", Self { slant: (55.0, 70.0), ..Self::CLEAR }),
+        ("steep slant, 70–80°", Self { pixels: (60.0, 100.0), slant: (70.0, 80.0), ..Self::CLEAR }),
+        ("motion smear, 5 px", Self { smear: 5.0, ..Self::CLEAR }),
+        ("rolling shutter, 0.04 px a row", Self { skew: 0.04, ..Self::CLEAR }),
+        ("turning: smear 8 px, 0.06 px a row", Self { smear: 8.0, skew: 0.06, ..Self::CLEAR }),
         ("small, 14–24 px", Self { pixels: (14.0, 24.0), ..Self::CLEAR }),
         (
             "some of each",
-            Self { pixels: (20.0, 40.0), slant: (20.0, 55.0), blur: 1.0, noise: 5.0, light: 0.4 },
+            Self {
+                pixels: (20.0, 40.0),
+                slant: (20.0, 55.0),
+                blur: 1.0,
+                noise: 5.0,
+                light: 0.4,
+                ..Self::CLEAR
+            },
         ),
     ];
 }
@@ -84,7 +106,7 @@ impl Shot {
         Self::new(dictionary, id, pose, (camera, size), conditions, random)
     }
 
-    /// A frame of this marker at this pose. Of the conditions, only blur, noise and light apply.
+    /// A frame of this marker at this pose. The conditions' size and slant do not apply.
     pub fn new(
         dictionary: &Dictionary,
         id: u32,
@@ -95,7 +117,10 @@ impl Shot {
     ) -> Result<Self, VisionError> {
         let mut shades = background(width, height, random);
         let (cells, to_marker) = (dictionary.cells(id).unwrap_or_default(), pose.inverse());
+        // The pose is that of the moment when the marker's middle row was exposed.
+        let middle = camera.project(pose.translation.vector).y;
         let shade_at = |pixel: Pixel| {
+            let pixel = pixel - Vector2::x() * conditions.skew * (pixel.y - middle);
             let (eye, ray) = (to_marker.translation.vector, to_marker * camera.ray(pixel)?.coords.push(1.0));
             printed(&cells, dictionary.side(), eye - ray * (eye.z / ray.z))
         };
@@ -118,6 +143,9 @@ impl Shot {
         let mut blurred = Mat::default();
         let sharp = Mat::new_rows_cols_with_data(height as i32, width as i32, &shades)?;
         imgproc::gaussian_blur_def(&sharp, &mut blurred, (0, 0).into(), conditions.blur)?;
+        if conditions.smear > 0.0 {
+            blurred = smeared(&blurred, conditions.smear, uniform(random, 0.0, PI))?;
+        }
         let expose =
             |shade: &f64| (shade * conditions.light + gaussian(random, conditions.noise)).round() as u8;
         let frame = Frame::new(width, height, blurred.data_typed::<f64>()?.iter().map(expose).collect())?;
@@ -128,6 +156,31 @@ impl Shot {
     pub fn range(&self) -> f64 {
         self.pose.translation.vector.xz().norm()
     }
+}
+
+/// The mean of `picture` along a line of `length` pixels.
+fn smeared(picture: &Mat, length: f64, direction: f64) -> Result<Mat, VisionError> {
+    const MOMENTS: usize = 64;
+    let reach = (length / 2.0).ceil() + 1.0;
+    let side = 2 * reach as usize + 1;
+    let share = |cell: usize| {
+        let at = Vector2::new(cell % side, cell / side).cast::<f64>().add_scalar(-reach);
+        let shares = (0..MOMENTS).map(|moment| {
+            let along = length * ((moment as f64 + 0.5) / MOMENTS as f64 - 0.5);
+            (at - Vector2::new(direction.cos(), direction.sin()) * along)
+                .map(|off| (1.0 - off.abs()).max(0.0))
+                .product()
+        });
+        shares.sum::<f64>() / MOMENTS as f64
+    };
+    let (kernel, mut smeared) = ((0..side * side).map(share).collect::<Vec<f64>>(), Mat::default());
+    imgproc::filter_2d_def(
+        picture,
+        &mut smeared,
+        -1,
+        &Mat::new_rows_cols_with_data(side as i32, side as i32, &kernel)?,
+    )?;
+    Ok(smeared)
 }
 
 fn background(width: usize, height: usize, random: &mut Random) -> Vec<f64> {

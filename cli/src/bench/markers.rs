@@ -57,7 +57,7 @@ impl Markers {
                 photograph.split_once('=').context("write each photograph as 6X6_250=photo.jpg")?;
             let (dictionary, frame) = (Dictionary::named(dictionary)?, Frame::read(Path::new(path))?);
             let (stock, mut detector) = (StockDetector::new(&dictionary)?, Detector::new(dictionary));
-            let (theirs, ours) = (stock.detect(&frame)?, detector.detect(&frame)?);
+            let (theirs, ours) = (stock.detect(&frame)?, detector.detect(&frame));
             let counts = [theirs.len(), unmatched(&theirs, &ours), unmatched(&ours, &theirs)];
             let mut times = [f64::INFINITY; 2];
             for _ in 0..ROUNDS {
@@ -114,14 +114,13 @@ fn trial(dictionary: &Dictionary, conditions: Conditions, seed: u64) -> Result<T
     let shot = Shot::random(dictionary, conditions, seed)?;
     let both = [
         StockDetector::new(dictionary)?.detect(&shot.frame)?,
-        Detector::new(dictionary.clone()).detect(&shot.frame)?,
+        Detector::new(dictionary.clone()).detect(&shot.frame),
     ];
     let is_true = |found: &&Detection| found.id == shot.id;
     let noise = rufa_vision::MarkerSettings::default().corner_noise;
-    let pose = both[1]
-        .iter()
-        .find(is_true)
-        .and_then(|found| MarkerPose::from_corners(&found.corners, 1.0, &shot.camera, noise));
+    let pose = both[1].iter().find(is_true).and_then(|found| {
+        MarkerPose::from_corners(&found.corners, 1.0, &shot.camera, found.corner_noise(noise))
+    });
     Ok(Trial {
         found: both.each_ref().map(|all| all.iter().any(|found| is_true(&found))),
         others: both.each_ref().map(|all| all.iter().filter(|found| !is_true(found)).count()),

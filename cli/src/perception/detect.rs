@@ -1,11 +1,13 @@
 //! `rufa detect`: the markers in picture files.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Arguments;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use rufa_vision::{Annotated, Frame, Marker, MarkerFinder, MarkerSettings};
-use serde_json::{Value, json};
+use cpu_time::ThreadTime;
+use rufa_vision::{Annotated, FoundBoard, Frame, Marker, MarkerFinder, MarkerPose, MarkerSettings};
+use serde::Serialize;
 
 use crate::output::{Outcome, Output};
 use crate::warnings::warn;
@@ -20,7 +22,7 @@ pub struct Detect {
     /// One of OpenCV's, or a dictionary file.
     #[arg(long, default_value = "4X4_50")]
     dictionary: String,
-    /// A ROS or OpenCV calibration file.
+    /// A calibration file, from ROS, OpenCV, NumPy, Kalibr or MATLAB.
     #[arg(long, value_name = "FILE")]
     calibration: Option<String>,
     /// The side of a marker's black square, in metres. Without it there are no positions.
@@ -32,9 +34,18 @@ pub struct Detect {
     /// The only ids to report, such as 0-9,42.
     #[arg(long, value_name = "LIST")]
     ids: Option<String>,
+    /// A board file. Its markers together give one pose. It may be given several times.
+    #[arg(long, value_name = "FILE")]
+    board: Vec<String>,
+    /// The pictures are a camera's frames, in order and this many a second. That makes the search quicker.
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true)]
+    frame_rate: Option<f64>,
     /// The horizontal angle that is assumed without a calibration, in radians.
     #[arg(long, value_name = "RAD", default_value_t = MarkerSettings::default().field_of_view)]
     field_of_view: f64,
+    /// Give the CPU time of each search too, without that of reading the file.
+    #[arg(long)]
+    timing: bool,
     /// Draw what was found: into this picture, or this folder if there are several.
     #[arg(long, value_name = "PATH")]
     draw: Option<PathBuf>,
@@ -43,7 +54,8 @@ pub struct Detect {
 impl Detect {
     pub fn run(self, output: &Output) -> Result<Outcome> {
         self.marker_size.map_or(Ok(()), |size| nav_lib::setting::positive("--marker-size", size))?;
-        let wants_poses = self.marker_size.is_some() || self.marker_sizes.is_some();
+        self.frame_rate.map_or(Ok(()), |rate| nav_lib::setting::positive("--frame-rate", rate))?;
+        let wants_poses = self.marker_size.is_some() || self.marker_sizes.is_some() || !self.board.is_empty();
         let mut warnings = BTreeSet::new();
         if self.calibration.is_some() && !wants_poses {
             warnings.insert("markers have no positions; give --marker-size".to_owned());
@@ -52,6 +64,7 @@ impl Detect {
         settings.dictionary = self.dictionary.clone();
         settings.marker_size = self.marker_size.unwrap_or_default();
         settings.marker_sizes = self.marker_sizes.clone().unwrap_or_default();
+        settings.boards = self.board.join(",");
         settings.ids = self.ids.clone().unwrap_or_default();
         settings.calibration = self.calibration.clone().unwrap_or_default();
         // Where a calibration was asked for, a guess in its place would mislead.
@@ -59,22 +72,42 @@ impl Detect {
         let mut finder = MarkerFinder::new(settings)?;
 
         let (mut images, mut text) = (vec![], String::new());
-        for (path, drawing) in self.images.iter().zip(self.drawings()?) {
+        for ((path, drawing), number) in self.images.iter().zip(self.drawings()?).zip(0_u32..) {
             let frame = Frame::read(path)?;
-            let markers = finder.find(&frame)?;
+            let began = self.timing.then(ThreadTime::now);
+            let markers = match self.frame_rate {
+                Some(rate) => finder.track(&frame, f64::from(number) / rate),
+                None => finder.find(&frame),
+            };
+            let boards = finder.boards(&frame, &markers);
+            let seconds = began.map(|began| began.elapsed().as_secs_f64());
             if let Some(complaint) = finder.complaint().filter(|_| wants_poses) {
                 warnings.insert(complaint.into());
             }
-            text += &format!("{}: {} markers\n", path.display(), markers.len());
-            text.extend(markers.iter().map(line));
+            let time = seconds.map(|seconds| format!(" in {:.2} ms", 1e3 * seconds)).unwrap_or_default();
+            text += &format!("{}: {} markers{time}\n", path.display(), markers.len());
+            if !output.json {
+                text.extend(markers.iter().map(|marker| line(format_args!("id {}", marker.id), marker)));
+                text.extend(boards.iter().map(|FoundBoard { whole, ids, .. }| {
+                    line(format_args!("board {}, by {} markers,", whole.id, ids.len()), whole)
+                }));
+            }
             if let Some(drawing) = drawing {
                 Annotated::new(&frame, &markers)?.write(&drawing)?;
                 text += &format!("  Drawn in {}\n", drawing.display());
             }
-            images.push(json!({ "file": path.to_string_lossy(), "markers": markers.iter().map(to_json).collect::<Value>() }));
+            images.push(ImageJson {
+                file: path.to_string_lossy().into(),
+                seconds,
+                markers: markers.iter().map(MarkerJson::from).collect(),
+                boards: boards
+                    .into_iter()
+                    .map(|board| BoardJson { whole: (&board.whole).into(), markers: board.ids })
+                    .collect(),
+            });
         }
         warn(warnings);
-        output.print(&json!({ "images": images }), &text)
+        output.print(&BTreeMap::from([("images", images)]), &text)
     }
 
     /// Where each picture's drawing goes. None may replace a picture, or another drawing.
@@ -98,25 +131,60 @@ impl Detect {
     }
 }
 
-fn line(marker: &Marker) -> String {
+fn line(name: Arguments, marker: &Marker) -> String {
     let [x, y] = [0, 1].map(|axis| marker.corners.iter().map(|corner| corner[axis] / 4.0).sum::<f64>());
     let place = marker.pose.map(|pose| {
         let doubt = if pose.ambiguous { ", tilt ambiguous" } else { "" };
         let (sigma, degrees) = (pose.range_variance.sqrt(), pose.bearing.to_degrees());
         format!(": range {:.3} ± {sigma:.3} m, bearing {degrees:+.1}°{doubt}", pose.range)
     });
-    format!("  id {} at ({x:.0}, {y:.0}) px{}\n", marker.id, place.unwrap_or_default())
+    format!("  {name} at ({x:.0}, {y:.0}) px{}\n", place.unwrap_or_default())
 }
 
-fn to_json(marker: &Marker) -> Value {
-    let mut value =
-        json!({ "id": marker.id, "corners": marker.corners.map(<[f64; 2]>::from), "position": null });
-    if let Some(pose) = marker.pose {
-        value["position"] = json!(<[f64; 3]>::from(pose.pose.translation.vector));
-        value["orientation"] = json!(<[f64; 4]>::from(pose.pose.rotation.coords));
-        value["ambiguous"] = json!(pose.ambiguous);
-        (value["range"], value["range_variance"]) = (json!(pose.range), json!(pose.range_variance));
-        (value["bearing"], value["bearing_variance"]) = (json!(pose.bearing), json!(pose.bearing_variance));
+#[derive(Serialize)]
+struct ImageJson {
+    file: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds: Option<f64>,
+    markers: Vec<MarkerJson>,
+    boards: Vec<BoardJson>,
+}
+
+#[derive(Serialize)]
+struct BoardJson {
+    #[serde(flatten)]
+    whole: MarkerJson,
+    markers: Vec<u32>,
+}
+
+#[derive(Serialize)]
+struct MarkerJson {
+    id: u32,
+    corners: [[f64; 2]; 4],
+    position: Option<[f64; 3]>,
+    #[serde(flatten)]
+    pose: Option<PoseJson>,
+}
+
+#[derive(Serialize)]
+struct PoseJson {
+    orientation: [f64; 4],
+    ambiguous: bool,
+    range: f64,
+    range_variance: f64,
+    bearing: f64,
+    bearing_variance: f64,
+}
+
+impl From<&Marker> for MarkerJson {
+    fn from(&Marker { id, corners, pose, .. }: &Marker) -> Self {
+        let position = pose.map(|found| found.pose.translation.vector.into());
+        let pose = pose.map(
+            |MarkerPose { pose, ambiguous, range, range_variance, bearing, bearing_variance, .. }| {
+                let orientation = pose.rotation.coords.into();
+                PoseJson { orientation, ambiguous, range, range_variance, bearing, bearing_variance }
+            },
+        );
+        Self { id, corners: corners.map(Into::into), position, pose }
     }
-    value
 }

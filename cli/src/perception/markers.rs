@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use pdf_writer::{Content, Name, Pdf, Rect, Ref, Str};
-use rufa_vision::Dictionary;
+use rufa_vision::{Board, Dictionary, Square};
 use serde_json::json;
 
 use crate::output::{Outcome, Output};
@@ -20,6 +20,9 @@ const LABEL: f32 = 4.0;
 /// The white margin around a marker, as a share of its side.
 const QUIET: f32 = 0.125;
 const FONT: Name = Name(b"F");
+
+/// The ids, the pages, and what they hold in words.
+type Printed = (Vec<u32>, Vec<Content>, String);
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Paper {
@@ -41,6 +44,9 @@ pub struct Markers {
     /// The side of a marker's black square, in metres.
     #[arg(long, default_value_t = 0.15, value_name = "M", allow_negative_numbers = true)]
     marker_size: f64,
+    /// Print this board file instead.
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["ids", "marker_size", "copies"])]
+    board: Option<PathBuf>,
     /// How many of each; a post has four faces.
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=16))]
     copies: u8,
@@ -57,6 +63,21 @@ impl Markers {
         let is_pdf = self.output.extension().is_none_or(|ending| ending.eq_ignore_ascii_case("pdf"));
         ensure!(is_pdf, "the sheet is a PDF; end --output with .pdf");
         let dictionary = Dictionary::named(&self.dictionary)?;
+        let (ids, pages, what) = match &self.board {
+            Some(path) => self.board_page(&dictionary, &Board::read(path, &dictionary)?)?,
+            None => self.loose_pages(&dictionary)?,
+        };
+        let count = pages.len();
+        rufa_files::write_atomically(&self.output, document(pages, self.paper.size()))?;
+
+        let text = format!(
+            "Wrote {what} on {count} pages to {}.\nPrint at 100%, not \"fit to page\", and measure the ruler.",
+            self.output.display()
+        );
+        output.print(&json!({ "file": self.output.to_string_lossy(), "ids": ids, "pages": count }), &text)
+    }
+
+    fn loose_pages(&self, dictionary: &Dictionary) -> Result<Printed> {
         let listed = dictionary.ids(&self.ids)?.into_iter().flatten();
         let ids: Vec<u32> = listed.flat_map(|id| vec![id; self.copies.into()]).collect();
         ensure!(!ids.is_empty(), "no id is listed; write a list like `0-7,12`");
@@ -68,44 +89,63 @@ impl Markers {
             !places.is_empty(),
             "this paper holds markers up to {widest:.3} m; lower --marker-size or raise --paper"
         );
-        let pages = ids
-            .chunks(places.len())
-            .map(|ids| self.page(&dictionary, ids, &places, side))
-            .collect::<Vec<_>>();
-        let count = pages.len();
-        rufa_files::write_atomically(&self.output, document(pages, page))?;
-
-        let text = format!(
-            "Wrote {} markers of {side} mm on {count} pages to {}.\nPrint at 100%, not \"fit to page\", and measure the ruler.",
-            ids.len(),
-            self.output.display()
-        );
-        output.print(&json!({ "file": self.output.to_string_lossy(), "ids": ids, "pages": count }), &text)
+        let page = |ids: &[u32]| {
+            let mut page = self.blank_page(&format!("markers of {side} mm"));
+            for (&id, &[left, bottom]) in ids.iter().zip(&places) {
+                draw(&mut page, dictionary, id, [left, bottom, side]);
+                write(&mut page, [left, bottom - QUIET * side - 0.7 * LABEL], &format!("id {id}"));
+            }
+            page
+        };
+        let (pages, what) =
+            (ids.chunks(places.len()).map(page).collect(), format!("{} markers of {side} mm", ids.len()));
+        Ok((ids, pages, what))
     }
 
-    fn page(&self, dictionary: &Dictionary, ids: &[u32], places: &[[f32; 2]], side: f32) -> Content {
+    fn board_page(&self, dictionary: &Dictionary, board: &Board) -> Result<Printed> {
+        let ([width, height], paper) = (board.extent().map(|side| 1000.0 * side as f32), self.paper.size());
+        let room = [paper[0] - 2.0 * PAGE_MARGIN, paper[1] - 2.0 * (PAGE_MARGIN + FOOT)];
+        let what = format!("a board of {width:.0} x {height:.0} mm");
+        ensure!(
+            width <= room[0] && height <= room[1],
+            "this paper holds {} x {} mm, and not {what}; make the board smaller or raise --paper",
+            room[0],
+            room[1]
+        );
+        let on_page = |&Square { centre, size, .. }: &Square| {
+            let [left, bottom] =
+                [0, 1].map(|axis| paper[axis] / 2.0 + 1000.0 * (centre[axis] - size / 2.0) as f32);
+            [left, bottom, 1000.0 * size as f32]
+        };
+        let mut page = self.blank_page(&what);
+        for [left, bottom, side] in board.chequers().iter().map(on_page) {
+            page.rect(left, bottom, side, side).fill_nonzero();
+        }
+        board.squares().iter().for_each(|(&id, square)| draw(&mut page, dictionary, id, on_page(square)));
+        Ok((board.squares().keys().copied().collect(), vec![page], what))
+    }
+
+    /// It counts in millimetres, and has a ruler.
+    fn blank_page(&self, what: &str) -> Content {
         let mut page = Content::new();
         page.transform([POINTS_PER_MILLIMETRE, 0.0, 0.0, POINTS_PER_MILLIMETRE, 0.0, 0.0]);
-        let cell = side / (dictionary.side() + 2) as f32;
-        for (&id, &[left, bottom]) in ids.iter().zip(places) {
-            // One even-odd path, so that no hairline shows between cells.
-            page.rect(left, bottom, side, side);
-            for (index, _) in
-                dictionary.cells(id).into_iter().flatten().enumerate().filter(|(_, white)| *white)
-            {
-                let [column, row] =
-                    [index % dictionary.side(), index / dictionary.side()].map(|at| at as f32);
-                page.rect(left + (column + 1.0) * cell, bottom + side - (row + 2.0) * cell, cell, cell);
-            }
-            page.fill_even_odd();
-            write(&mut page, [left, bottom - QUIET * side - 0.7 * LABEL], &format!("id {id}"));
-        }
         let name = self.dictionary.rsplit('/').next().unwrap_or_default();
         page.rect(2.0 * PAGE_MARGIN, 2.0 * PAGE_MARGIN, RULER, 0.5).fill_nonzero();
-        let legend = format!("This line is {RULER} mm long. Dictionary {name}, markers of {side} mm.");
+        let legend = format!("This line is {RULER} mm long. Dictionary {name}, {what}.");
         write(&mut page, [2.0 * PAGE_MARGIN, 2.0 * PAGE_MARGIN + 2.0], &legend);
         page
     }
+}
+
+fn draw(page: &mut Content, dictionary: &Dictionary, id: u32, [left, bottom, side]: [f32; 3]) {
+    let cell = side / (dictionary.side() + 2) as f32;
+    // One even-odd path, so that no hairline shows between cells.
+    page.rect(left, bottom, side, side);
+    for (index, _) in dictionary.cells(id).into_iter().flatten().enumerate().filter(|(_, white)| *white) {
+        let [column, row] = [index % dictionary.side(), index / dictionary.side()].map(|at| at as f32);
+        page.rect(left + (column + 1.0) * cell, bottom + side - (row + 2.0) * cell, cell, cell);
+    }
+    page.fill_even_odd();
 }
 
 impl Paper {

@@ -95,10 +95,9 @@ fn every_kind_of_log_gives_the_same_readings_and_its_unit() {
     ] {
         let line = |(index, [x, y, z]): (usize, &[f64; 3])| {
             let marks = [("X", x), ("Y", y), ("Z", z)];
-            let line = marks
-                .iter()
-                .fold(form.to_owned(), |line, (mark, value)| line.replace(mark, &value.to_string()));
-            line.replace("T,", &format!("{index},")).replace(": T", &format!(": {index}"))
+            let form = form.replace(": T", &format!(": {index}"));
+            let form = form.strip_prefix("T,").map_or(form.clone(), |rest| format!("{index},{rest}"));
+            marks.iter().fold(form, |line, (mark, value)| line.replace(mark, &value.to_string()))
         };
         let text = format!("{start}{}{end}", readings.iter().enumerate().map(line).collect::<String>());
         assert_eq!(logged(&text), Ok((readings.clone(), unit)), "{text}");

@@ -121,6 +121,10 @@ impl Program for Bridge {
         Ok(())
     }
 
+    fn is_idle(&self) -> bool {
+        !self.wheels.is_moving
+    }
+
     fn health(&self, node: &Node) -> Health {
         let complaint = self.teleop.complaint(node).or(self.sensors.complaint().map(String::from));
         let health = match (self.bridge.hold(), self.wheels.outlet.complaint(node), complaint) {

@@ -20,7 +20,7 @@ pub(super) struct Wheels {
     intended: Publisher<Twist>,
     /// When there was last something to say.
     last_urged: f64,
-    is_moving: bool,
+    pub is_moving: bool,
 }
 
 impl Wheels {

@@ -54,6 +54,7 @@ pub struct Forager {
 impl BehaviourNode for Forager {
     const NAME: &'static str = "forager";
     const LIVE_PARAMETERS: &'static [&'static str] = &["speed"];
+    const MAY_IDLE: bool = true;
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {

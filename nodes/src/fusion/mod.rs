@@ -124,6 +124,10 @@ impl Program for FusionNode {
         Ok(Flow::Continue)
     }
 
+    fn is_idle(&self) -> bool {
+        true
+    }
+
     fn health(&self, node: &Node) -> Health {
         let (tally, localizer) =
             (self.fusion.tally(), self.localization.as_ref().map(|part| &part.localizer));

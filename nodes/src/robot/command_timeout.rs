@@ -71,6 +71,10 @@ impl Program for CommandTimeout {
         Ok(Flow::Continue)
     }
 
+    fn is_idle(&self) -> bool {
+        !self.owes_zero()
+    }
+
     fn health(&self, node: &Node) -> Health {
         Health::ok(match (self.parameters.watch_only, self.is_silent(node)) {
             (true, _) => "watching the commands",

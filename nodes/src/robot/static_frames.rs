@@ -48,6 +48,10 @@ impl Program for StaticFrames {
         Ok(Flow::Continue)
     }
 
+    fn is_idle(&self) -> bool {
+        true
+    }
+
     fn health(&self, _node: &Node) -> Health {
         Health::ok(format!("publishing {} frames", self.count))
     }

@@ -58,9 +58,16 @@ pub trait Program: Sized {
     /// Checks the parameters, and makes the publishers and subscriptions.
     fn start(node: &mut Node, parameters: Self::Parameters) -> Result<Self>;
 
-    /// Handles what has arrived. It is called after each message, and at least 20 times a second.
-    /// An error ends the process, so bad input from a topic must not give one.
+    /// Handles what has arrived. It is called after each message, and at least 20 times a second
+    /// unless it [is idle](Program::is_idle). An error ends the process, so bad input from a topic must
+    /// not give one.
     fn turn(&mut self, node: &mut Node) -> Result<Flow>;
+
+    /// Whether it has nothing to do until a message comes, or until a turn that it has asked the
+    /// [`Node`] for. It then gets only two other turns a second, which spares a small computer.
+    fn is_idle(&self) -> bool {
+        false
+    }
 
     /// Takes a change to one of [`Program::LIVE_PARAMETERS`], or refuses it and changes nothing.
     fn reconfigure(&mut self, _parameters: Self::Parameters) -> Result<()> {

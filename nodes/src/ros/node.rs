@@ -14,6 +14,8 @@ use super::{Inbox, Service};
 
 /// The longest wait between turns, which bounds how late a signal is noticed.
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
+/// The same for an idle program, whose wheels already stand.
+const IDLE_WAIT: Duration = Duration::from_millis(500);
 
 /// A node on the ROS graph.
 pub struct Node {
@@ -30,7 +32,7 @@ impl Node {
             .context("cannot join the ROS graph; check the node's name and namespace")?;
         let full_name = ros.fully_qualified_name()?;
         overrides.warn_of_misses(&full_name);
-        Ok(Self { ros, simulated_time: false, overrides: overrides.for_node(&full_name), wait: LONGEST_WAIT })
+        Ok(Self { ros, simulated_time: false, overrides: overrides.for_node(&full_name), wait: IDLE_WAIT })
     }
 
     /// Whether the command line, or one of its files, sets this parameter.
@@ -109,8 +111,9 @@ impl Node {
         }
     }
 
-    pub(super) fn wait_for_work(&mut self) {
-        self.ros.spin_once(std::mem::replace(&mut self.wait, LONGEST_WAIT));
+    pub(super) fn wait_for_work(&mut self, is_idle: bool) {
+        let wait = std::mem::replace(&mut self.wait, IDLE_WAIT);
+        self.ros.spin_once(if is_idle { wait } else { wait.min(LONGEST_WAIT) });
     }
 }
 

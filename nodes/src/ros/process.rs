@@ -4,6 +4,7 @@ use std::os::unix::process::CommandExt as _;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::{Command, ExitCode};
 use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
 use r2r::rcl_interfaces::msg::Log;
@@ -17,6 +18,9 @@ use super::overrides::Overrides;
 use super::parameter_services::ParameterServices;
 use super::parameters::ParameterSet;
 use super::{Flow, Node, Program, fast_dds};
+
+/// For this long a new node is never idle: it finds its peers and loads its files, and no message tells of that.
+const SETTLING: Duration = Duration::from_secs(3);
 
 /// Runs a program as this process's node, until it ends or SIGINT, SIGTERM or SIGHUP arrives.
 /// The exit status is 0 after a signal, and 2 after an error.
@@ -90,6 +94,7 @@ fn live<P: Program>(lines: Receiver<Log>) -> Result<u8> {
     let mut reporter = HealthReporter::new(&mut node)?;
     tracing::info!("{} is running", node.ros.fully_qualified_name()?);
 
+    let started = Instant::now();
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         while !signalled.is_finished() {
             if let Flow::Exit(status) = program.turn(&mut node)? {
@@ -98,7 +103,7 @@ fn live<P: Program>(lines: Receiver<Log>) -> Result<u8> {
             services.serve(&node, &mut parameters, &mut program);
             reporter.report_if_due(&node, || program.health(&node))?;
             rosout.flush(&node);
-            node.wait_for_work();
+            node.wait_for_work(program.is_idle() && started.elapsed() > SETTLING);
         }
         Ok(0)
     }));

@@ -62,6 +62,7 @@ pub struct TileCarrier {
 impl BehaviourNode for TileCarrier {
     const NAME: &'static str = "tile_carrier";
     const LIVE_PARAMETERS: &'static [&'static str] = &["plan", "utc_offset"];
+    const MAY_IDLE: bool = true;
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {

@@ -1,6 +1,6 @@
 //! Convex quadrilaterals.
 
-use nalgebra::{Matrix2, Matrix3};
+use nalgebra::{Matrix2, Matrix3, Vector2};
 
 use crate::Pixel;
 
@@ -76,8 +76,19 @@ impl Quad {
         self.edges().iter().all(|&(start, end)| spread(start, end, point) >= 0.0)
     }
 
-    pub fn is_within(&self, [width, height]: [usize; 2]) -> bool {
-        let inside = |at: f64, side: usize| (0.0..=(side - 1) as f64).contains(&at);
+    /// This many times as large, about its centre.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let centre = self.centre();
+        Self(self.0.map(|corner| centre + (corner - centre) * factor))
+    }
+
+    pub fn shifted(&self, shift: Vector2<f64>) -> Self {
+        Self(self.0.map(|corner| corner + shift))
+    }
+
+    /// Whether it is at least `margin` pixels from the edges of a frame of this size.
+    pub fn is_within(&self, [width, height]: [usize; 2], margin: f64) -> bool {
+        let inside = |at: f64, side: usize| (margin..=(side - 1) as f64 - margin).contains(&at);
         self.0.iter().all(|corner| inside(corner.x, width) && inside(corner.y, height))
     }
 

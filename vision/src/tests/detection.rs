@@ -23,6 +23,22 @@ fn markers_are_found_and_ranged_within_3_percent_under_every_hardship() {
 }
 
 #[test]
+fn the_stated_sigma_holds_under_blur_and_smear() {
+    for conditions in
+        [Conditions { blur: 2.0, ..Conditions::CLEAR }, Conditions { smear: 8.0, ..Conditions::CLEAR }]
+    {
+        let sigmas_out = (100..200).filter_map(|seed| {
+            let shot = Shot::random(&dictionary(), conditions, seed).unwrap();
+            let pose = located(&shot).first()?.pose?;
+            Some((pose.range - shot.range()).abs() / pose.range_variance.sqrt())
+        });
+        let sigmas_out: Vec<f64> = sigmas_out.collect();
+        let beyond = sigmas_out.iter().filter(|&&sigmas| sigmas > 2.0).count();
+        assert!(sigmas_out.len() > 70 && beyond <= 6, "{conditions:?}: {beyond} of {}", sigmas_out.len());
+    }
+}
+
+#[test]
 fn every_predefined_dictionary_is_read_as_opencv_reads_it() {
     for name in
         ["4X4_1000", "DICT_5X5_100", "6x6_250", "7X7_50", "ARUCO_ORIGINAL", "APRILTAG_16h5", "APRILTAG_36h11"]
@@ -32,7 +48,7 @@ fn every_predefined_dictionary_is_read_as_opencv_reads_it() {
             let shot =
                 Shot::random(&dictionary, Conditions { pixels: (80.0, 100.0), ..Conditions::CLEAR }, seed)
                     .unwrap();
-            let ours = Detector::new(dictionary.clone()).detect(&shot.frame).unwrap();
+            let ours = Detector::new(dictionary.clone()).detect(&shot.frame);
             let theirs = StockDetector::new(&dictionary).unwrap().detect(&shot.frame).unwrap();
             assert_eq!([ours[0].id, theirs[0].id], [shot.id; 2], "{name}");
             assert!(
@@ -60,7 +76,7 @@ fn ids_among(background: u8, markers: &[(u32, [usize; 2], usize, usize)]) -> Vec
             pixels[(top + y) * SIDE + left + x] = 255 * u8::from(is_white);
         }
     }
-    let found = Detector::new(dictionary).detect(&Frame::new(SIDE, SIDE, pixels).unwrap()).unwrap();
+    let found = Detector::new(dictionary).detect(&Frame::new(SIDE, SIDE, pixels).unwrap());
     found.iter().map(|marker| marker.id).collect()
 }
 
@@ -92,7 +108,7 @@ fn a_marker_of_another_grid_is_not_misread() {
         Detector::new(Dictionary::predefined("4X4_1000").unwrap()),
     );
     let misread = (0..100).filter(|&seed| {
-        !detector.detect(&Shot::random(&printed, Conditions::CLEAR, seed).unwrap().frame).unwrap().is_empty()
+        !detector.detect(&Shot::random(&printed, Conditions::CLEAR, seed).unwrap().frame).is_empty()
     });
     assert_eq!(misread.count(), 0);
 }

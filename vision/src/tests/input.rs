@@ -60,7 +60,7 @@ fn a_calibration_is_scaled_if_its_shape_agrees_and_otherwise_named() {
     let (frame, mut finder) =
         (facing([0.0, 0.0, 5.0], pinhole(), 2.0, 0).frame, finder(|settings| settings.field_of_view = 0.0));
     finder.offer_calibration(Ok(Camera::with_field_of_view([1280, 960], 1.0)));
-    let at = finder.find(&frame).unwrap()[0].pose.unwrap().pose.translation.vector;
+    let at = finder.find(&frame)[0].pose.unwrap().pose.translation.vector;
     assert!((at - Vector3::z()).norm() < 0.005 && finder.complaint().is_none());
 
     let others = [
@@ -69,7 +69,7 @@ fn a_calibration_is_scaled_if_its_shape_agrees_and_otherwise_named() {
     ];
     for (camera, hint) in others {
         finder.offer_calibration(camera);
-        assert!(matches!(finder.find(&frame).unwrap()[..], [Marker { id: 7, pose: None, .. }]));
+        assert!(matches!(finder.find(&frame)[..], [Marker { id: 7, pose: None, .. }]));
         assert!(finder.complaint().unwrap().contains(hint));
     }
 }
@@ -77,7 +77,7 @@ fn a_calibration_is_scaled_if_its_shape_agrees_and_otherwise_named() {
 #[test]
 fn without_a_calibration_the_stated_field_of_view_serves_with_a_warning() {
     let mut finder = finder(|settings| settings.field_of_view = 1.0);
-    let pose = finder.find(&facing([0.0, 0.0, 5.0], pinhole(), 2.0, 0).frame).unwrap()[0].pose.unwrap();
+    let pose = finder.find(&facing([0.0, 0.0, 5.0], pinhole(), 2.0, 0).frame)[0].pose.unwrap();
     assert!((pose.range - 1.0).abs() < 0.005 && pose.range_variance.sqrt() > 0.099);
     assert!(finder.complaint().unwrap().contains("assume a field of view of 57.3°"));
 }
@@ -86,7 +86,7 @@ fn without_a_calibration_the_stated_field_of_view_serves_with_a_warning() {
 fn ids_are_filtered_and_sized() {
     let frame = facing([0.0, 0.0, 5.0], pinhole(), 2.0, 0).frame;
     let sizes = |change: fn(&mut MarkerSettings)| {
-        finder(change).find(&frame).unwrap().iter().map(|marker| marker.size).collect::<Vec<_>>()
+        finder(change).find(&frame).iter().map(|marker| marker.size).collect::<Vec<_>>()
     };
     assert_eq!(sizes(|settings| settings.marker_sizes = "0-9=0.1, 7 = 0.05".into()), [0.05]);
     assert_eq!(sizes(|settings| settings.ids = "1,5-7".into()), [0.2]);
@@ -143,7 +143,7 @@ proptest! {
     ) {
         if let Ok(frame) = Frame::from_raw(encoding, layout, true, &data) {
             prop_assert_eq!(frame.pixels().len() as u32, layout[0] * layout[1]);
-            prop_assert_eq!(Detector::new(dictionary()).detect(&frame).unwrap(), []);
+            prop_assert_eq!(Detector::new(dictionary()).detect(&frame), []);
         }
     }
 

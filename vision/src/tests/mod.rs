@@ -1,8 +1,10 @@
 //! Rendered markers, through every stage from a camera's bytes to a pose.
 
+mod boards;
 mod calibration;
 mod detection;
 mod input;
+mod tracking;
 
 use std::f64::consts::PI;
 use std::path::Path;
@@ -42,7 +44,7 @@ fn finder(change: impl FnOnce(&mut MarkerSettings)) -> MarkerFinder {
 fn located(shot: &Shot) -> Vec<Marker> {
     let mut finder = finder(|settings| settings.marker_size = 1.0);
     finder.offer_calibration(Ok(shot.camera));
-    finder.find(&shot.frame).unwrap()
+    finder.find(&shot.frame)
 }
 
 fn calibration(text: &str) -> Result<Camera, rufa_files::FileError> {

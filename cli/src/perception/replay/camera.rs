@@ -46,15 +46,15 @@ impl Camera {
         let located = |marker: &Marker| {
             marker.located(tilt).zip(marker.pose.map(|pose| [pose.range_variance, pose.bearing_variance]))
         };
-        let view = frame.and_then(|frame| {
-            let markers = self.finder.find(&frame)?;
-            Ok(View {
+        let view = frame.map(|frame| {
+            let markers = self.finder.track(&frame, stamp);
+            View {
                 stamp,
                 mount,
                 ids: markers.iter().map(|marker| marker.id).collect(),
                 located: markers.iter().filter_map(located).collect(),
                 scenery: self.viewer.view_if_due(stamp, &frame, self.finder.camera(&frame)),
-            })
+            }
         });
         let before = self.refused.as_ref().map_or(0, |(count, _)| *count);
         Ok(view.inspect_err(|error| self.refused = Some((before + 1, error.to_string()))).ok())
