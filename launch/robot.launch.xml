@@ -149,6 +149,7 @@
       <param from="$(var base_file)"/>
       <param from="$(var robot)"/>
       <remap from="routes" to="/routes"/>
+      <remap from="traffic" to="/traffic"/>
     </node>
     <node pkg="rufa" exec="page" output="screen" if="$(var page)" respawn="true" respawn_delay="5.0">
       <param name="address" value="$(var page_address)" type="str"/>

@@ -12,6 +12,7 @@
   <arg name="rules" default="" description="Your own rule files, with commas"/>
   <arg name="explore" default="false" description="Withhold the map, learn it, and save it in the output folder"/>
   <arg name="noise" default="false" description="Give the compass, wheels and sonars a cheap robot's faults"/>
+  <arg name="no_compass" default="false" description="Take the compass away"/>
   <arg name="dictionary" default="4X4_50" description="The markers; it must have every landmark's id"/>
   <arg name="seed" default="0" description="The source of all noise"/>
   <arg name="speed" default="8.0" description="The most simulated seconds in a real one; 0 is no limit"/>
@@ -25,6 +26,7 @@
     <param name="navigate.obstacle" value="$(var obstacle)" type="str"/>
     <param name="navigate.explore" value="$(var explore)"/>
     <param name="navigate.noise" value="$(var noise)"/>
+    <param name="navigate.no_compass" value="$(var no_compass)"/>
     <param name="camera.dictionary" value="$(var dictionary)" type="str"/>
     <param name="seed" value="$(var seed)"/>
     <param name="speed" value="$(var speed)"/>

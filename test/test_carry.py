@@ -83,6 +83,15 @@ def tell_place(publisher, x, y, yaw):
     publisher.publish(message)
 
 
+def test_what_it_has_learnt_of_its_wheels_outlasts_a_restart(graph, tmp_path):
+    progress = shutil.copy(FORMATS / "progress-v2.yaml", tmp_path / "progress.yaml")
+    graph.start("tile_carrier", {"progress_file": progress, "goal": "3,9"})
+    start_simulator(graph, speed=1)
+    graph.until(lambda: yaml.safe_load(progress.read_text())["place"] is None, "it to set out")
+    kept = yaml.safe_load(progress.read_text())
+    assert (kept["version"], kept["delivered"], kept["wheels"]["veer"]) == (2, 7, -0.0195)
+
+
 def test_killed_under_way_it_asks_for_its_position_and_then_delivers_its_load(graph, tmp_path):
     progress = shutil.copy(FORMATS / "progress-v1.yaml", tmp_path / "progress.yaml")
     # `start` is wrong on purpose: what was kept must overrule it.

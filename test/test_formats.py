@@ -17,6 +17,7 @@ TESTED_ELSEWHERE = {
     "plan-v1.yaml": "test_carry.py",
     "plan.csv": "test_carry.py",
     "progress-v1.yaml": "test_carry.py",
+    "progress-v2.yaml": "test_carry.py",
     "route_graph.geojson": "test_navigate.py",
     "scenes-v1.route": "test_forage_command.py",
     "track.csv": "test_lap.py",

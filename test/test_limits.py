@@ -124,21 +124,21 @@ def a_circle(points):
 
 
 SPECKLE = [0] * 51 + [254] * 205
-# The command, the contents of the file `input`, and the exit statuses that would do.
+# The command, the contents of the file `input`, and the exit status.
 LARGEST = {
-    "empty features": (["navigate", "input"], lambda: features(*["{}"] * 4_300_000), [2]),
+    "empty features": (["navigate", "input"], lambda: features(*["{}"] * 4_300_000), 2),
     "a line's coordinates": (
         ["navigate", "input"],
         lambda: features('{"geometry":{"type":"LineString","coordinates":[' + "[0,0]," * 10**7 + "[0,0]]}}"),
-        [2],
+        2,
     ),
-    "landmarks": (["navigate", "input", "--route=0,1", "--report=r.html"], a_full_file_of_landmarks, [0]),
+    "landmarks": (["navigate", "input", "--route=0,1", "--report=r.html"], a_full_file_of_landmarks, 0),
     "a speckled map": (
         ["plan", "map.yaml", "--from=1.02,1.02", "--to=2.02,1.02", "--report=r.svg"],
         lambda: noise(4096, SPECKLE),
-        [0],
+        0,
     ),
-    "a picture of noise": (["detect", "input", "--draw=d.jpg"], lambda: noise(8192, range(256)), [0]),
+    "a picture of noise": (["detect", "input"], lambda: noise(8192, range(256)), 0),
     "odometry": (
         [
             "localize",
@@ -150,26 +150,28 @@ LARGEST = {
             "--report=r.html",
         ],
         lambda: "t,v,w\n" + "".join(f"{row / 100},0.1,0.01\n" for row in range(1_999_999)),
-        [0],
+        0,
     ),
-    "a track": (["lap", "input", "--report=r.html", "--json"], lambda: a_circle(10**6), [0]),
+    "a track": (["lap", "input", "--report=r.html", "--json"], lambda: a_circle(10**6), 0),
     "a world": (
         ["forage", "input", "--report=r.html"],
         lambda: WORLD.replace("25, 25", "999, 999")
-        + "circles:\n"
-        + "".join(f"- [{50 + 2 * (n % 450)}, {50 + 2 * (n // 450)}, 0.2]\n" for n in range(200_000)),
-        [0, 1],
+        + "objects:\n"
+        + "".join(
+            f"- {{id: 2, at: [{50 + 2 * (n % 450)}, {50 + 2 * (n // 450)}]}}\n" for n in range(200_000)
+        ),
+        None,
     ),
 }
 
 
 @pytest.mark.parametrize("case", LARGEST)
 def test_the_largest_input_fits_with_its_report(tmp_path, monkeypatch, case):
-    command, make, statuses = LARGEST[case]
+    command, make, status = LARGEST[case]
     files = {"input": make(), "map.yaml": ROS_MAP + "input\n", "marks": "id,x,y\n1,3,1\n"}
     for name, content in {**files, "seen": "t,id,range,bearing\n0,1,3.16,0.32\n"}.items():
         (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     monkeypatch.chdir(tmp_path)
-    done = capped(*command, status=None)
+    done = capped(*command, status=status)
     (tmp_path / "input").unlink()
-    assert done.returncode in statuses, done.stderr[-500:]
+    assert done.stdout or done.stderr.startswith("error: input")

@@ -48,10 +48,10 @@ def test_a_printed_marker_has_its_true_size_and_its_pattern(tmp_path):
     assert rufa_json("markers", 7, "--copies", 4, "--marker-size", 0.12, "--output", sheet)["pages"] == 4
     page = sheet.read_bytes().decode("latin-1").split("stream")[1]
     assert float(page.split()[0]) == pytest.approx(72 / 25.4)
-    (left, bottom, *sides), *cells = (
+    ruler, (left, bottom, *sides), *cells = (
         list(map(float, box.split())) for box in re.findall(r"(.*) re", page.split("f*")[0])
     )
-    assert sides == pytest.approx([120, 120])
+    assert ruler[2] == 100 and sides == pytest.approx([120, 120])
     white = {(5 - round((y - bottom) / 20), round((x - left) / 20)) for x, y, *_ in cells}
     assert white == set(map(tuple, np.argwhere(SEVEN)))
     assert "up to 0.200 m" in rufa("markers", "--marker-size", 0.25, "--output", sheet, status=2).stderr

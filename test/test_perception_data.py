@@ -17,7 +17,10 @@ def test_each_real_calibration_file_gives_a_position(data, tmp_path):
     files = [*(data / "aruco/calibrations").iterdir(), *(data / "aruco/opencv").glob("tutorial_camera*")]
     for file in files:
         height = 180 if "jetbot" in file.name else 240
-        (tmp_path / "frame.pgm").write_bytes(pgm(picture([(0, 1)], height=height)))
+        # One does not say what size it was made at, and so cannot be scaled.
+        times = 2 if file.name == "tutorial_camera_params.yml" else 1
+        pixels = picture([(0, 1)], height=height).repeat(times, 0).repeat(times, 1)
+        (tmp_path / "frame.pgm").write_bytes(pgm(pixels))
         (image,) = rufa_json("detect", tmp_path / "frame.pgm", "--calibration", file, "--marker-size", 0.2)[
             "images"
         ]

@@ -24,7 +24,9 @@ def ros_map(tmp_path):
         (tmp_path / "rooms.pgm").write_bytes(b"P5 12 6 255\n" + bytes(greys[cell] for cell in "".join(ROOMS)))
         plain = {"image": "rooms.pgm", "resolution": 0.5, "origin": [0, 0, 0], "negate": 0}
         fields = {**plain, "occupied_thresh": 0.65, "free_thresh": 0.196, **fields}
-        (tmp_path / "rooms.yaml").write_text("".join(f"{key}: {value}\n" for key, value in fields.items()))
+        (tmp_path / "rooms.yaml").write_text(
+            "".join(f"{key}: {value}\n" for key, value in fields.items() if value is not None)
+        )
         return tmp_path / "rooms.yaml"
 
     return write
@@ -60,7 +62,7 @@ def test_unknown_grey_blocks_and_is_warned_of_where_it_is_read_as_free(ros_map):
         ({"origin": "[-nan, 0, 0]"}, "origin"),
         ({"resolution": 0}, "rooms.yaml:2: `resolution` is 0"),
         ({"image": "gone.pgm"}, "gone.pgm"),
-        ({"negat": 1}, "`negate`"),
+        ({"negate": None, "negat": 1}, "`negate`"),
     ],
 )
 def test_a_bad_field_is_named(ros_map, fields, complaint):

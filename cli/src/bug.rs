@@ -37,6 +37,9 @@ pub struct Bug {
     /// The share of the sonar's echoes that are lost.
     #[arg(long, default_value_t = 0.0, value_name = "SHARE")]
     dropouts: f64,
+    /// Make the walls smooth, so that the sonar loses those that it meets at a slant.
+    #[arg(long)]
+    smooth_walls: bool,
     #[command(flatten)]
     options: RunOptions,
 }
@@ -63,6 +66,7 @@ impl Bug {
         let mut conditions = Conditions::default();
         (conditions.slip, conditions.mismatch, conditions.compass) = (self.slip, self.mismatch, self.compass);
         (conditions.sonar_noise, conditions.dropouts) = (self.sonar_noise, self.dropouts);
+        conditions.smooth_walls = self.smooth_walls;
 
         let trial = Method::BumperAndSonar.run(&course, &conditions, seed)?;
         output.print_run("Bumper and sonar", &trial.run, &self.options, json!({ "miss": trial.miss }), "")

@@ -32,9 +32,15 @@ pub struct Navigate {
     #[arg(long, value_name = "SHARE", num_args = 0..=1, require_equals = true, default_missing_value = "0")]
     #[arg(conflicts_with_all = ["map", "route"])]
     random: Option<f64>,
-    /// Give the senses and the wheels a cheap robot's faults.
+    /// Give the senses and the wheels a cheap robot's faults, and make the walls smooth.
     #[arg(long)]
     noise: bool,
+    /// The robot has no compass, and turns to find a marker before it sets off.
+    #[arg(long)]
+    no_compass: bool,
+    /// Tell it roughly which way it faces at the start. With no compass, exploring needs that.
+    #[arg(long)]
+    tell_heading: bool,
     /// Hide the markers of this share of the landmarks.
     #[arg(long, value_name = "SHARE", default_value_t = 0.0)]
     missed: f64,
@@ -127,6 +133,8 @@ impl Navigate {
         } else {
             (read_map(self.map.as_ref(), &self.route)?, Conditions::default())
         };
+        (conditions.no_compass, conditions.told_heading) = (self.no_compass, self.tell_heading);
+        conditions.among_smooth_walls = self.noise.then_some(1.0);
         conditions.closures.extend(&self.block);
         conditions.obstacles.extend(&self.obstacle);
         (conditions.noise, conditions.missed) = (self.noise, self.missed);

@@ -24,6 +24,7 @@
       <param name="colony" value="$(var colony)"/>
       <param name="route_folder" value="$(var output)/$(var robot)" type="str"/>
       <remap from="routes" to="/routes"/>
+      <remap from="traffic" to="/traffic"/>
     </node>
   </group>
 </launch>

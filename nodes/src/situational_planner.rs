@@ -29,6 +29,7 @@ pub struct Parameters {
     map: String,
     rules: String,
     start: String,
+    start_heading: String,
     route: String,
     autostart: bool,
     explore: bool,
@@ -76,6 +77,10 @@ impl BehaviourNode for SituationalPlanner {
             id => Some(id.parse().context("`start` is a landmark's id, or empty to look for a marker")?),
         };
         start.map_or(Ok(()), |id| planner.stand_on(id)).context("`start`")?;
+        if !parameters.start_heading.trim().is_empty() {
+            let remedy = "`start_heading` is radians from east, or empty for the compass or a marker to tell";
+            planner.face(parameters.start_heading.trim().parse().context(remedy)?).context(remedy)?;
+        }
 
         let goal = parameters.autostart.then(|| goal(route, parameters.explore));
         goal.clone().map_or(Ok(()), |goal| planner.start(goal)).context("`route`")?;

@@ -138,9 +138,7 @@ def whole_commands(each: list[Picture], folder: Path) -> None:
 
     for some in (files[:1], files[:100], files):
         theirs, ours = np.min([[seconds(command + some) for command in commands] for _ in range(ROUNDS)], 0)
-        print(
-            f"{len(some)} PGM files: OpenCV {theirs:.2f} s, rufa {ours:.2f} s, {theirs / ours:.1f} times as fast"
-        )
+        print(f"{len(some)} PGM files: OpenCV {theirs:.2f} s, rufa {ours:.2f} s, ratio {theirs / ours:.1f}")
 
 
 def report(data: Path, seed: int, folder: Path) -> None:
@@ -155,9 +153,7 @@ def report(data: Path, seed: int, folder: Path) -> None:
         return scenes[random.integers(len(scenes))]
 
     print(f"OpenCV {cv2.__version__}\n")
-    print(
-        "| Set | Pictures | Found: peer, rufa | rufa misses | False: peer, rufa | ms: peer, rufa | Times as fast |"
-    )
+    print("| Set | Pictures | Found: peer, rufa | rufa misses | False: peer, rufa | ms: peer, rufa | Ratio |")
     print("|---|---|---|---|---|---|---|")
     compare("Photographs", real, folder)
     compare("Those not tuned on", [photographs[name] for name in pictures.HELD_OUT], folder)

@@ -90,7 +90,7 @@ def degraded(picture: Picture, random: np.random.Generator) -> Picture:
 
 
 def sequence(picture: Picture, random: np.random.Generator, frames: int) -> Iterator[Picture]:
-    """As a hand-held camera would see it, 30 times a second: it sways, rolls and zooms, and markers come and go."""
+    """As a hand-held camera sees it, 30 times a second: it sways, rolls and zooms, so markers come and go."""
     height, width = picture.grey.shape
     rates, phases = random.uniform(0.03, 0.07, 4), random.uniform(0, 7, 4)
     for frame in range(frames):

@@ -64,6 +64,19 @@ pub struct Errors {
 }
 
 impl Faults {
+    /// With every chance and every σ this many times as large, and sonars that lose smooth walls at a slant.
+    #[doc(hidden)]
+    pub fn among_smooth_walls(mut self, noise: f64) -> Self {
+        let sights = [&mut self.missed, &mut self.wrong_id, &mut self.range_noise, &mut self.bearing_noise];
+        let wheels =
+            [&mut self.wheel_scale, &mut self.wheel_mismatch, &mut self.wheel_slip, &mut self.wheel_track];
+        let headings =
+            [&mut self.compass_bias, &mut self.compass_noise, &mut self.gyro_drift, &mut self.gyro_noise];
+        let sonars = [&mut self.sonar_noise, &mut self.sonar_dropout];
+        [sights, wheels, headings].into_iter().flatten().chain(sonars).for_each(|size| *size *= noise);
+        Self { sonar_grazing: crate::specular::SMOOTH_WALL_GRAZING, ..self }
+    }
+
     /// Draws one robot's errors.
     pub(crate) fn draw(&self, random: &mut Random) -> Errors {
         Errors {

@@ -4,6 +4,9 @@ use nav_lib::geometry::{Point, Vector, unit};
 
 use crate::Solid;
 
+/// A painted wall gives no echo when sound meets it at less than this: 60°.
+pub(crate) const SMOOTH_WALL_GRAZING: f64 = std::f64::consts::FRAC_PI_3;
+
 /// Each flat face of a solid, from end to end.
 fn faces(solid: &Solid) -> impl Iterator<Item = (Point, Point)> {
     let (corners, count) = match *solid {

@@ -152,16 +152,26 @@ fn generated_worlds_are_solved_with_ideal_sensors_and_with_cheap_ones() {
 }
 
 #[test]
-fn unequal_wheels_defeat_it_without_a_compass_and_not_with_one() {
+fn with_slip_and_no_compass_the_walls_hold_its_heading() {
+    let mut slipping = Conditions::default();
+    (slipping.slip, slipping.smooth_walls) = (0.02, true);
+    let successes = |method: Method| {
+        let succeeds = |&seed: &u64| {
+            method.run(&Course::generate(Layout::Rooms, seed), &slipping, seed).unwrap().run.success
+        };
+        (0..20).filter(succeeds).count()
+    };
+    let both = [Method::BumperAndSonar, Method::AsPublished].map(successes);
+    assert!(both[0] >= 16 && both[1] <= 12, "{both:?}");
+}
+
+#[test]
+fn unequal_wheels_defeat_the_published_form_without_a_compass_and_not_with_one() {
     let successes = |compass| {
         let mut conditions = Conditions::default();
         (conditions.mismatch, conditions.compass) = (0.03, compass);
         let run = |&seed: &u64| {
-            Method::BumperAndSonar
-                .run(&course(&[[3.0, 2.0, 5.0, 3.0]]), &conditions, seed)
-                .unwrap()
-                .run
-                .success
+            Method::AsPublished.run(&course(&[[3.0, 2.0, 5.0, 3.0]]), &conditions, seed).unwrap().run.success
         };
         (0..20).filter(run).count()
     };

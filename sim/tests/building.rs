@@ -210,3 +210,12 @@ fn the_judge_knows_a_false_arrival() {
     assert!(!drive(&mut repeat, &mut [&mut Boaster]).success);
     assert_eq!((repeat.findings().ending, repeat.findings().clean), (Ending::FalseArrival, false));
 }
+
+#[test]
+fn a_scout_searches_room_after_room_until_it_finds_the_food() {
+    let scouted: Vec<_> = (0..6)
+        .map(|seed| Building::generate(Conditions::default(), seed).scout(3600.0, 1.0).unwrap())
+        .collect();
+    assert!(scouted.iter().filter(|scouted| scouted.found_after.is_some()).count() >= 5);
+    assert!(scouted.iter().filter(|scouted| scouted.run.success).count() >= 3);
+}

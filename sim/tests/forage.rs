@@ -238,3 +238,16 @@ fn a_scout_with_no_compass_finds_food_and_its_forager_does_too() {
         assert!(trial.run.success && trial.findings.came_home, "seed {seed}: {}", trial.run.reason);
     }
 }
+
+#[test]
+fn a_colony_shares_a_door_that_only_one_fits_and_needs_its_radio_to_do_so_cleanly() {
+    let outcome = |beacon_loss: f64| {
+        let setup = Setup::through_door(0.48, Profile::new(ProfileName::Field), Method::Robust, 0);
+        let trial = Colony::new(setup, 8, 10).unwrap().losing_beacons(beacon_loss).run().unwrap();
+        let contacts: u32 = trial.run.robots.iter().map(|robot| robot.contacts).sum();
+        (trial.run.success, contacts, trial.delivered.iter().filter(|&&loads| loads > 0).count())
+    };
+    let (is_done, contacts, carriers) = outcome(0.3);
+    assert!(is_done && contacts <= 1 && carriers >= 3, "{contacts} contacts, {carriers} carriers");
+    assert!(outcome(1.0).1 > 1);
+}

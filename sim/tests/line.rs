@@ -141,3 +141,25 @@ fn a_robot_that_is_put_down_on_bare_floor_gives_up_within_a_gap() {
     }
     assert!(racer.status().reason.contains("out of sight"));
 }
+
+#[test]
+fn a_lap_whose_last_bend_is_like_its_first_is_not_closed_early() {
+    for (seed, figure) in [(77, Figure::Dashes), (95, Figure::Diamonds)] {
+        let mut settings = noisy(1);
+        (settings.figure, settings.sensor) = (figure, LineSensor::Array);
+        raced(&mut Contest::new(&generate_track(seed), settings, seed).unwrap(), &mut racer(settings));
+    }
+}
+
+#[test]
+fn it_laps_faster_as_it_finds_that_it_holds_its_line() {
+    let gain = |effort_gain: f64| {
+        let mut race = RaceSettings::default();
+        (race.effort, race.effort_gain) = (0.5, effort_gain);
+        let mut contest = Contest::new(&generate_track(2), noisy(10), 2).unwrap();
+        raced(&mut contest, &mut LineRacer::new(race).unwrap());
+        let laps = contest.score().lap_times;
+        1.0 - laps[11] / laps[2]
+    };
+    assert!(gain(0.3) > 0.03 && gain(0.0).abs() < 0.015, "{} {}", gain(0.3), gain(0.0));
+}

@@ -367,10 +367,7 @@ fn a_method_that_needs_a_compass_says_so_when_there_is_none() {
     let mut pupil = Foraging::new(Role::Pupil, settings, 0).unwrap();
     pupil.start_recording().unwrap();
     let mut scout = Foraging::new(Role::Scout, settings, 0).unwrap();
-    let journey =
-        rufa_sim::situational::Journey::new(MapFile::example().unwrap(), Default::default(), 0).unwrap();
-    let mut planner = journey.planner(RuleFiles::built_in().unwrap().book(), Default::default()).unwrap();
-    for behaviour in [&mut pupil as &mut dyn Behaviour, &mut scout, &mut planner] {
+    for behaviour in [&mut pupil, &mut scout] {
         let mut rig = open_floor(0);
         rig.simulation_mut().robots[0].spec.compass = false;
         assert_eq!(rig.run(behaviour, 11.0).any, 0.0);

@@ -229,3 +229,38 @@ fn any_size_of_tile_and_any_sound_sensor_offset_will_do() {
         );
     }
 }
+
+#[test]
+fn told_nothing_it_learns_unequal_wheels_and_need_not_learn_them_again() {
+    let mut conditions = Conditions::default();
+    conditions.mismatch = 0.05;
+    let (mut scenario, mut carrier) = set_up(Task::Trip([20, 40]), conditions, 0);
+    let (run, first_moves) = scenario.run(&mut carrier);
+    let wheels = carrier.wheels().unwrap();
+    // The wheels are 2.56 tiles apart.
+    assert!(run.success && (wheels.veer.abs() - 0.05 / 2.56).abs() < 0.002, "{wheels:?}");
+
+    let (mut scenario, mut carrier) = set_up(Task::Trip([20, 40]), conditions, 0);
+    carrier.set_wheels(wheels).unwrap();
+    carrier.set_place(START).unwrap();
+    let (run, moves) = scenario.run(&mut carrier);
+    assert!(run.success && moves.len() < first_moves.len(), "{} {}", moves.len(), first_moves.len());
+}
+
+#[test]
+fn with_narrow_sonars_it_goes_slowly_enough_to_hurt_nobody() {
+    let mut conditions = Conditions::workshop();
+    (conditions.sonar_cone, conditions.people) = (0.5, 12);
+    let tally = |settings: Settings| {
+        let plan = Plan::new(vec![Entry::new(MORNING, 0.0, None).unwrap()]);
+        let (floor, task) = (
+            Floor::new([14, 14], TILE, Cart::default()).unwrap(),
+            Task::Shift { plan, start: 0.0, seconds: 1800.0 },
+        );
+        let mut scenario = TileScenario::new(&floor, START, task, conditions, 0).unwrap();
+        scenario.run(&mut scenario.carrier(settings).unwrap());
+        scenario.tally()
+    };
+    let (told, untold) = (tally(conditions.settings()), tally(Settings::default()));
+    assert!(told.touches > 0 && told.collisions == 0 && untold.collisions == 1, "{told:?} {untold:?}");
+}

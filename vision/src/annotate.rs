@@ -56,7 +56,7 @@ impl Annotated {
             Ok(true) => rufa_files::write_atomically(path, bytes.as_slice()),
             _ => Err(FileError::new(
                 path,
-                "OpenCV writes no colour picture of this kind; end the name with .png or .jpg",
+                "OpenCV cannot write it; end the name with .png or .jpg, and leave memory for it",
             )),
         }
     }

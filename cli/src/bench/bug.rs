@@ -97,8 +97,8 @@ impl Bug {
         let mut table = Table::new("The bumper-and-sonar navigator", columns);
         for (world, layout) in LAYOUTS {
             let courses = self.courses(layout, false);
-            for (robot, conditions) in robots() {
-                let scores = self.scores(world, Method::BumperAndSonar, &courses, &conditions)?;
+            for (robot, method, conditions) in robots() {
+                let scores = self.scores(world, method, &courses, &conditions)?;
                 let miss = quantile(scores.iter().map(|score| score.miss), 0.95);
                 table.row(world, [robot.into(), rate(&scores), stretch(&scores), format!("{miss:.2}")]);
             }
@@ -138,19 +138,23 @@ fn stretch(scores: &[Score]) -> String {
     format!("{:.2}", median(scores.iter().filter(|score| score.success).map(|score| score.stretch)))
 }
 
-fn robots() -> [(&'static str, Conditions); 4] {
-    let ideal = Conditions::default();
-    let mut slipping = ideal;
-    slipping.slip = 0.02;
-    let mut with_compass = slipping;
+fn robots() -> Vec<(&'static str, Method, Conditions)> {
+    let mut ideal = Conditions::default();
+    ideal.smooth_walls = true;
+    let [mut half, mut slipping, mut twice, mut cheap] = [ideal; 4];
+    (half.slip, slipping.slip, twice.slip) = (0.01, 0.02, 0.04);
+    (cheap.slip, cheap.mismatch, cheap.sonar_noise, cheap.dropouts) = (0.02, 0.02, 0.005, 0.1);
+    let mut with_compass = cheap;
     with_compass.compass = true;
-    let mut cheap = with_compass;
-    (cheap.mismatch, cheap.sonar_noise, cheap.dropouts) = (0.02, 0.005, 0.1);
-    [
-        ("ideal", ideal),
-        ("2% slip, compass", with_compass),
-        ("all faults, compass", cheap),
-        ("2% slip", slipping),
+    let ours = Method::BumperAndSonar;
+    vec![
+        ("ideal wheels", ours, ideal),
+        ("1% slip", ours, half),
+        ("2% slip", ours, slipping),
+        ("2% slip, as published", Method::AsPublished, slipping),
+        ("4% slip", ours, twice),
+        ("all faults", ours, cheap),
+        ("all faults, compass", ours, with_compass),
     ]
 }
 

@@ -41,15 +41,18 @@ impl Carry {
             "Other failures",
             "Loads",
             "Waits",
+            "Harmless touches",
             "Codes corrected",
             "Worst stop (tiles)",
             "Worst drift (tiles)",
         ];
-        let mut table =
-            Table::new("Eight-hour shifts; loads, waits and codes are medians for one shift", columns);
+        let mut table = Table::new(
+            "Eight-hour shifts; loads, waits, touches and codes are medians for one shift",
+            columns,
+        );
         for (name, conditions) in rows().into_iter().take(if self.working_day { 1 } else { usize::MAX }) {
             let shifts: Vec<Shift> =
-                self.seeds.run(name, |seed| shift(conditions, seed)).into_iter().collect::<Result<_>>()?;
+                self.seeds.run(&name, |seed| shift(conditions, seed)).into_iter().collect::<Result<_>>()?;
             let count =
                 |holds: fn(&Shift) -> bool| shifts.iter().filter(|shift| holds(shift)).count().to_string();
             let middle = |part: fn(&Shift) -> f64| median(shifts.iter().map(part));
@@ -62,6 +65,7 @@ impl Carry {
                 count(|shift| !shift.success && !shift.asked && shift.tally.collisions == 0),
                 format!("{:.0}", middle(|shift| shift.tally.loads.into())),
                 format!("{:.0}", middle(|shift| shift.tally.waits.into())),
+                format!("{:.0}", middle(|shift| shift.tally.touches.into())),
                 format!("{:.0}%", 100.0 * middle(|shift| shift.corrected)),
                 worst(|shift| shift.tally.worst_stop),
                 worst(|shift| shift.tally.worst_drift),
@@ -72,17 +76,21 @@ impl Carry {
     }
 }
 
-fn rows() -> [(&'static str, Conditions); 4] {
+fn rows() -> Vec<(String, Conditions)> {
     let [day, mut dirty, mut uneven, mut narrow] = [Conditions::workshop(); 4];
     dirty.dirt = 0.2;
     uneven.mismatch = 0.05;
     narrow.sonar_cone = 30_f64.to_radians();
-    [
-        ("Working day", day),
-        ("20% of tiles dirty", dirty),
-        ("5% mismatch", uneven),
-        ("One 30° sonar at each end", narrow),
-    ]
+    let mut rows = vec![("Working day".into(), day), ("One 30° sonar at each end".into(), narrow)];
+    for (name, usual) in [("20% of tiles dirty", dirty), ("5% mismatch", uneven)] {
+        for (name, noise) in [(name, 1.0), ("… half the noise", 0.5), ("… twice the noise", 2.0)] {
+            let mut conditions = usual;
+            (conditions.slip, conditions.floor_noise, conditions.dropouts) =
+                (noise * usual.slip, noise * usual.floor_noise, noise * usual.dropouts);
+            rows.push((name.into(), conditions));
+        }
+    }
+    rows
 }
 
 fn shift(conditions: Conditions, seed: u64) -> Result<Shift> {

@@ -28,22 +28,32 @@ pub fn run(seeds: Seeds, output: &Output) -> Result<Outcome> {
             "Farthest, m",
             "Longest off, s",
             "Lap, s",
+            "Last lap against the first",
             "Follower's lap, s",
             "Time saved",
             "Faster on",
         ],
     );
-    for sensor in [LineSensor::Camera, LineSensor::Array] {
-        let trials =
-            seeds.run("contest", |seed| trial(seed, sensor)).into_iter().collect::<Result<Vec<_>>>()?;
+    for (sensor, noise) in [
+        (LineSensor::Camera, 1.0),
+        (LineSensor::Array, 1.0),
+        (LineSensor::Array, 0.5),
+        (LineSensor::Array, 2.0),
+    ] {
+        let trials = seeds
+            .run("contest", |seed| trial(seed, sensor, noise))
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?;
         let scores = || trials.iter().filter_map(|trial| trial.racer.as_ref());
         let pairs: Vec<(f64, f64)> =
             trials.iter().filter_map(|trial| trial.racer.as_ref()?.lap_time.zip(trial.follower)).collect();
+        let change = |Score { lap_times, .. }: &Score| lap_times[lap_times.len() - 1] / lap_times[2] - 1.0;
         let cells = [
             Rate::of(trials.iter().map(|trial| trial.racer.is_some())).to_string(),
             format!("{:.2}", scores().map(|score| score.farthest).fold(0.0, f64::max)),
             format!("{:.1}", scores().map(|score| score.longest_off).fold(0.0, f64::max)),
             format!("{:.2}", median(pairs.iter().map(|pair| pair.0))),
+            format!("{:+.2}%", 100.0 * scores().map(change).sum::<f64>() / scores().count() as f64),
             format!("{:.2}", median(pairs.iter().map(|pair| pair.1))),
             format!("{:.1}%", 100.0 * median(pairs.iter().map(|(racer, follower)| 1.0 - racer / follower))),
             format!(
@@ -52,15 +62,15 @@ pub fn run(seeds: Seeds, output: &Output) -> Result<Outcome> {
                 pairs.len()
             ),
         ];
-        table.row(format!("{sensor:?}"), cells);
+        table.row(format!("{sensor:?}, noise × {noise}"), cells);
     }
     Table::print_all(&[table], output)
 }
 
-fn trial(seed: u64, sensor: LineSensor) -> Result<Trial> {
+fn trial(seed: u64, sensor: LineSensor, noise: f64) -> Result<Trial> {
     let track = generate_track(seed);
     let mut settings = ContestSettings::default();
-    (settings.sensor, settings.noise) = (sensor, true);
+    (settings.sensor, settings.noise, settings.noise_size) = (sensor, true, noise);
     settings.figure = Figure::ALL[(seed % Figure::ALL.len() as u64) as usize];
     let contest = |settings, behaviour: &mut dyn Behaviour| -> Result<Option<Score>> {
         let mut contest = Contest::new(&track, settings, seed)?;

@@ -12,53 +12,76 @@ use super::seeds::Seeds;
 use super::table::Table;
 use crate::output::{Outcome, Output};
 
-const FORAGERS: u32 = 20;
 const LOADS: u32 = 60;
 const LAPS: u32 = 100;
-/// The paper's routes go one way, once.
-const METHODS: [Method; 2] = [Method::Robust, Method::DeadReckoning];
+
+/// One row of the colony's table.
+#[derive(Clone, Copy)]
+struct Crowd {
+    name: &'static str,
+    /// The field profile's noise, as a multiple; 0 is the paper profile.
+    noise: f64,
+    foragers: u32,
+    beacon_loss: f64,
+    has_door: bool,
+}
+
+/// Two robots would need 0.5 m.
+const DOOR: f64 = 0.48;
+const FIELD: Crowd = Crowd { name: "field", noise: 1.0, foragers: 20, beacon_loss: 0.2, has_door: false };
+const CROWDS: [Crowd; 9] = [
+    Crowd { name: "paper", noise: 0.0, ..FIELD },
+    Crowd { name: "paper, with no beacons", noise: 0.0, beacon_loss: 1.0, ..FIELD },
+    Crowd { name: "paper, 100 robots", noise: 0.0, foragers: 100, ..FIELD },
+    FIELD,
+    Crowd { name: "field, with no beacons", beacon_loss: 1.0, ..FIELD },
+    Crowd { name: "field, 100 robots", foragers: 100, ..FIELD },
+    Crowd { name: "field, 10 m through a door", has_door: true, ..FIELD },
+    Crowd { name: "field, half the noise and loss", noise: 0.5, beacon_loss: 0.1, ..FIELD },
+    Crowd { name: "field, twice the noise and loss", noise: 2.0, beacon_loss: 0.4, ..FIELD },
+];
+
+/// The field profile with this many times its noise, or the paper's for 0. Walls are smooth in both.
+fn profile(noise: f64) -> Profile {
+    let mut profile = Profile::new(if noise == 0.0 { ProfileName::Paper } else { ProfileName::Field });
+    profile.faults = profile.faults.among_smooth_walls(noise);
+    profile
+}
 
 pub fn colony(seeds: Seeds, output: &Output) -> Result<Outcome> {
     let columns = [
         "Profile",
-        "Method",
         "Every load home",
-        "Foragers that carried one",
-        "Foragers home at the end",
+        "Loads home",
         "Contacts a load",
+        "Foragers that carried one",
+        "Minutes",
     ];
-    let mut table = Table::new(
-        format!("{FORAGERS} foragers and {LOADS} loads, {} seeds from {}", seeds.runs, seeds.seed),
-        columns,
-    );
-    for (name, profile) in [("paper", ProfileName::Paper), ("field", ProfileName::Field)] {
-        for method in METHODS {
-            let trials = seeds.run(name, |seed| {
-                let trial =
-                    Colony::new(Setup::new(None, Profile::new(profile), method, seed), FORAGERS, LOADS)?
-                        .run()?;
-                let contacts: u32 = trial.run.robots.iter().map(|robot| robot.contacts).sum();
-                anyhow::Ok((trial.run.success, trial.delivered, trial.retired, contacts))
-            });
-            let trials = trials.into_iter().collect::<Result<Vec<_>>>()?;
-            let delivered = || trials.iter().flat_map(|trial| &trial.1[1..]);
-            let retired =
-                Rate { hits: trials.iter().map(|trial| trial.2).sum(), trials: delivered().count() };
-            let contacts = f64::from(trials.iter().map(|trial| trial.3).sum::<u32>())
-                / f64::from(delivered().sum::<u32>());
-            let [done, carried] =
-                [Rate::of(trials.iter().map(|trial| trial.0)), Rate::of(delivered().map(|&loads| loads > 0))];
-            table.row(
-                name,
-                [
-                    method.name().into(),
-                    done.to_string(),
-                    carried.to_string(),
-                    retired.to_string(),
-                    format!("{contacts:.2}"),
-                ],
-            );
-        }
+    let title =
+        format!("{LOADS} loads, {} seeds from {}; carriers and minutes are medians", seeds.runs, seeds.seed);
+    let mut table = Table::new(title, columns);
+    for crowd in CROWDS {
+        let trials = seeds.run(crowd.name, |seed| {
+            let setup = match crowd.has_door {
+                true => Setup::through_door(DOOR, profile(crowd.noise), Method::Robust, seed),
+                false => Setup::new(None, profile(crowd.noise), Method::Robust, seed),
+            };
+            let trial = Colony::new(setup, crowd.foragers, LOADS)?.losing_beacons(crowd.beacon_loss).run()?;
+            let contacts: u32 = trial.run.robots.iter().map(|robot| robot.contacts).sum();
+            let seconds = trial.run.notes.last().map_or(0.0, |note| note.time);
+            anyhow::Ok((trial.run.success, trial.delivered, seconds, contacts))
+        });
+        let trials = trials.into_iter().collect::<Result<Vec<_>>>()?;
+        let loads: u32 = trials.iter().flat_map(|trial| &trial.1).sum();
+        let carriers = trials.iter().map(|trial| trial.1.iter().filter(|&&loads| loads > 0).count() as f64);
+        let cells = [
+            format!("{} of {}", trials.iter().filter(|trial| trial.0).count(), seeds.runs),
+            format!("{loads} of {}", LOADS * seeds.runs),
+            format!("{:.3}", f64::from(trials.iter().map(|trial| trial.3).sum::<u32>()) / f64::from(loads)),
+            format!("{:.0}", median(carriers)),
+            format!("{:.0}", median(trials.iter().map(|trial| trial.2 / 60.0))),
+        ];
+        table.row(crowd.name, cells);
     }
     Table::print_all(&[table], output)
 }
@@ -77,9 +100,16 @@ pub fn patrols(seeds: Seeds, output: &Output) -> Result<Outcome> {
         "Worst lap",
     ];
     let mut table = Table::new(title, columns);
-    for method in METHODS {
-        let trials = seeds.run(method.name(), |seed| {
-            patrol(&Setup::round_trip(Profile::new(ProfileName::Field), method, seed), LAPS)
+    // The paper's routes go one way, once.
+    let rows = [
+        ("robust", Method::Robust, 1.0),
+        ("… half the noise", Method::Robust, 0.5),
+        ("… twice the noise", Method::Robust, 2.0),
+        ("dead-reckoning", Method::DeadReckoning, 1.0),
+    ];
+    for (name, method, noise) in rows {
+        let trials = seeds.run(name, |seed| {
+            patrol(&Setup::round_trip(profile(noise), method, seed), LAPS)
                 .map(|trial| (trial.run.success, trial.strays))
         });
         let trials = trials.into_iter().collect::<Result<Vec<_>, _>>()?;
@@ -98,7 +128,7 @@ pub fn patrols(seeds: Seeds, output: &Output) -> Result<Outcome> {
             median(trials.iter().map(|trial| trial.1.len() as f64)),
         );
         table.row(
-            method.name(),
+            name,
             [
                 done.to_string(),
                 format!("{laps:.0}"),

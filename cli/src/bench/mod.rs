@@ -19,6 +19,7 @@ mod planner_scale;
 mod plot;
 mod scenery;
 mod scenery_cost;
+mod scouts;
 mod seeds;
 mod sightings;
 mod simulator;
@@ -59,7 +60,9 @@ pub enum Bench {
     Carry(carry::Carry),
     /// Foragers' success as each fault of the field profile grows.
     Faults(forage_faults::FaultsBench),
-    /// Twenty foragers on one route.
+    /// A scout's search of an office for the food.
+    Scouts(seeds::FewSeeds),
+    /// Twenty and a hundred foragers on one route.
     Colony(seeds::FewSeeds),
     /// A hundred laps of a taught loop.
     Patrol(seeds::FewSeeds),
@@ -96,6 +99,7 @@ impl Bench {
             Self::Carry(carry) => carry.run(output),
             Self::Faults(bench) => bench.run(output),
             Self::Colony(seeds) => forage_scale::colony(seeds.into(), output),
+            Self::Scouts(seeds) => scouts::run(seeds.into(), output),
             Self::Patrol(seeds) => forage_scale::patrols(seeds.into(), output),
             Self::RouteLength => forage_scale::route_length(output),
             Self::Navigate(seeds) => navigate::run(seeds, output),

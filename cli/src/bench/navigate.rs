@@ -14,16 +14,37 @@ use crate::output::{Outcome, Output};
 #[derive(Clone, Copy)]
 struct Variant {
     name: &'static str,
-    noise: bool,
+    /// As a multiple of the usual.
+    noise: f64,
     missed: f64,
     one_way: f64,
+    weighs_one_way: bool,
+    compass: bool,
+    told_heading: bool,
 }
 
-const VARIANTS: [Variant; 4] = [
-    Variant { name: "Ideal", noise: false, missed: 0.0, one_way: 0.0 },
-    Variant { name: "Ideal, 20% of roads one-way", noise: false, missed: 0.0, one_way: 0.2 },
-    Variant { name: "Noisy, 10% of landmarks missed", noise: true, missed: 0.1, one_way: 0.0 },
-    Variant { name: "Noisy, 30% of landmarks missed", noise: true, missed: 0.3, one_way: 0.0 },
+const IDEAL: Variant = Variant {
+    name: "Ideal",
+    noise: 0.0,
+    missed: 0.0,
+    one_way: 0.0,
+    weighs_one_way: true,
+    compass: true,
+    told_heading: false,
+};
+const NOISY: Variant = Variant { name: "Noisy, 10% of landmarks missed", noise: 1.0, missed: 0.1, ..IDEAL };
+const TOLD: Variant =
+    Variant { name: "… no compass, told its first heading", compass: false, told_heading: true, ..NOISY };
+const VARIANTS: [Variant; 9] = [
+    IDEAL,
+    Variant { name: "… 20% of roads one-way", one_way: 0.2, ..IDEAL },
+    Variant { name: "… the same, by the shortest way", one_way: 0.2, weighs_one_way: false, ..IDEAL },
+    NOISY,
+    Variant { name: "… no compass, told nothing", compass: false, ..NOISY },
+    TOLD,
+    Variant { name: "… the same, half the noise", noise: 0.5, ..TOLD },
+    Variant { name: "… the same, twice the noise", noise: 2.0, ..TOLD },
+    Variant { name: "Noisy, 30% of landmarks missed", missed: 0.3, ..NOISY },
 ];
 
 struct Trial {
@@ -34,6 +55,7 @@ struct Trial {
     /// Whether it said that there is no way, at a landmark from which there truly is none.
     gave_up_rightly: bool,
     touched: bool,
+    metres: f64,
 }
 
 pub fn run(seeds: Seeds, output: &Output) -> Result<Outcome> {
@@ -46,6 +68,7 @@ pub fn run(seeds: Seeds, output: &Output) -> Result<Outcome> {
             "Trapped by a one-way road",
             "None exists: says so",
             "Touches something",
+            "Mean metres",
             "First seeds that fail",
         ],
     );
@@ -61,6 +84,7 @@ pub fn run(seeds: Seeds, output: &Output) -> Result<Outcome> {
                 given(true).filter(|trial| trial.gave_up_rightly).count().to_string(),
                 Rate::of(given(false).map(|trial| trial.gave_up_rightly)).to_string(),
                 trials.iter().filter(|trial| trial.touched).count().to_string(),
+                format!("{:.0}", trials.iter().map(|trial| trial.metres).sum::<f64>() / trials.len() as f64),
                 failed.take(3).map(|trial| trial.seed.to_string()).collect::<Vec<_>>().join(" "),
             ],
         );
@@ -70,9 +94,13 @@ pub fn run(seeds: Seeds, output: &Output) -> Result<Outcome> {
 
 fn trial(seed: u64, variant: Variant, rules: &Rulebook) -> Result<Trial> {
     let mut random = RandomJourney::new(seed, variant.one_way)?;
-    (random.conditions.noise, random.conditions.missed) = (variant.noise, variant.missed);
+    let (conditions, mut settings) = (&mut random.conditions, Settings::default());
+    (conditions.noise, conditions.among_smooth_walls) = (variant.noise > 0.0, Some(variant.noise));
+    (conditions.missed, conditions.no_compass, conditions.told_heading) =
+        (variant.missed, !variant.compass, variant.told_heading);
+    settings.weigh_one_way_roads = variant.weighs_one_way;
     let mut journey = Journey::new(random.file.clone(), random.conditions.clone(), seed)?;
-    let mut planner = journey.planner(rules, Settings::default())?;
+    let mut planner = journey.planner(rules, settings)?;
     let run = rufa_sim::drive(&mut journey, &mut [&mut planner]);
 
     let status = planner.status();
@@ -84,5 +112,6 @@ fn trial(seed: u64, variant: Variant, rules: &Rulebook) -> Result<Trial> {
         gave_up_rightly: says_no_way
             && planner.visited().last().is_some_and(|&last| !random.has_way_from(last)),
         touched: run.robots[0].contacts > 0,
+        metres: run.robots[0].distance,
     })
 }

@@ -1,5 +1,6 @@
 //! What the automata of every level have in common.
 
+use super::beacon::Beacons;
 use super::places::{Dock, Recording};
 use super::route::Route;
 use crate::geometry::Pose;
@@ -26,6 +27,11 @@ impl<T> Step<T> {
 /// A middle-level automaton. It ends with a `T`, or with the status of its failure.
 pub(super) trait Errand<T>: Send {
     fn step(&mut self, senses: &Senses) -> Step<Result<T, Status>>;
+
+    /// The same, for one that shares its route with other robots.
+    fn step_among(&mut self, senses: &Senses, _others: &mut Beacons) -> Step<Result<T, Status>> {
+        self.step(senses)
+    }
 
     /// The bottom-level automata that are running, outermost first.
     fn states(&self) -> Vec<&'static str>;

@@ -35,6 +35,7 @@
 //! ```
 
 mod automaton;
+mod beacon;
 mod foraging;
 mod paper;
 #[doc(hidden)]

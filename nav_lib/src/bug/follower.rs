@@ -20,7 +20,7 @@ const STEP_IN_WALL: f64 = 0.025;
 /// Radians that a robot which feels its way turns on after its bumper comes free.
 const SHYING: f64 = 0.25;
 /// How far a 30° cone spreads to either side for each metre.
-const CONE_SPREAD: f64 = 0.26;
+pub(super) const CONE_SPREAD: f64 = 0.26;
 
 /// What the automata know of one tick.
 #[derive(Debug, Clone, Copy)]

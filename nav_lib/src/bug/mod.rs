@@ -2,7 +2,7 @@
 //!
 //! The [`Navigator`] drives straight at its goal. When it bumps into something it goes round that,
 //! with the wall on its left, until it meets the line to the goal again at a nearer point. It keeps
-//! no map. A compass is used if there is one.
+//! no map. The walls that it follows hold its heading, and so does a compass if there is one.
 //!
 //! ```
 //! use nav_lib::bug::{Navigator, Settings};
@@ -31,11 +31,13 @@
 mod circuit;
 mod detour;
 mod follower;
+mod heading;
 mod mission;
 mod navigator;
 mod reckoning;
 mod settings;
 mod sweep;
+mod walls;
 
 pub use navigator::Navigator;
 pub use settings::Settings;

@@ -70,6 +70,9 @@ impl Navigator {
 
         let bumped = senses.bumper.fresh().ok_or("the bumper")?.pressed();
         let range = senses.sonar_towards(FRAC_PI_2, 0.3).ok_or("the left sonar")?;
+        if self.settings.heading_from_walls {
+            self.reckoning.hear(self.settings.radius(), range);
+        }
         if self.reckoning.is_settling() && senses.heading.fresh().is_some() {
             return Err("the compass to settle".into());
         }

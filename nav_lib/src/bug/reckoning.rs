@@ -1,34 +1,36 @@
-//! Dead reckoning, with its heading held by a compass when there is one.
+//! Dead reckoning, with its heading held by the walls that are followed, and by a compass if there is one.
+//!
+//! The robot is not told how good its wheels are. It keeps a filter for each of several guesses, and
+//! believes each as far as it has foretold the walls and the compass.
 
-use crate::estimation::{Gaussian, MAX_SPEED, Odometer};
-use crate::geometry::{Pose, unit, wrap_angle};
+use super::heading::{Guess, HeadingFilter};
+use super::walls::WallWatch;
+use crate::estimation::{MAX_SPEED, Odometer};
+use crate::geometry::{Pose, Vector};
 use crate::{Odometry, Reading};
 
-const YAW: usize = 0;
-const COMPASS_OFFSET: usize = 1;
-/// In radians for each metre.
-const VEER: usize = 2;
-
-/// The variance of one compass reading: (3°)².
-const COMPASS_VARIANCE: f64 = 0.0027;
-/// The variance that slip adds to the heading, for each metre and for each radian.
-const SLIP_PER_METRE: f64 = 5e-4;
-const SLIP_PER_RADIAN: f64 = 2e-4;
-/// σ of the veer before any is seen, as from wheels that differ by 2%.
-const VEER_SIGMA: f64 = 0.1;
+/// σ of the heading after a metre, in radians: from a hard floor to a thick carpet.
+const SLIPS: [f64; 5] = [0.002, 0.006, 0.015, 0.04, 0.1];
+/// σ of the radians that it turns unawares in each metre: with matched wheels, and with cheap ones.
+const VEERS: [f64; 2] = [0.004, 0.1];
+/// The chance that it starts square to the walls, as in the paper.
+const STARTS_SQUARE: f64 = 0.3;
+/// No guess falls farther behind than this in log-likelihood, as the floor may change.
+const LEAST_SUPPORT: f64 = -20.0;
 /// The compass is averaged over this many readings before the robot first moves.
 const SETTLING_READINGS: u32 = 30;
 
-/// A Kalman filter over the heading, the compass's offset from it, and the wheels' veer.
-///
-/// The offset is learnt, so a compass's fixed error costs nothing and north need not be known.
 #[derive(Debug, Clone)]
 pub(super) struct Reckoning {
     /// Its yaw is not wrapped, so that it counts whole turns.
     pub pose: Pose,
     /// Metres driven forwards, less those driven backwards.
     pub odometer: f64,
-    belief: Gaussian<3>,
+    /// Each with the logarithm of its weight.
+    filters: Vec<(HeadingFilter, f64)>,
+    /// By the wheels alone; not wrapped either.
+    counted: Pose,
+    walls: WallWatch,
     steps: Odometer,
     last_compass_stamp: Option<f64>,
     compass_readings: u32,
@@ -36,10 +38,18 @@ pub(super) struct Reckoning {
 
 impl Reckoning {
     pub fn new() -> Self {
+        let wheels = SLIPS.into_iter().flat_map(|slip| VEERS.map(|veer| (slip, veer)));
+        let filters = wheels.flat_map(|(slip, veer)| {
+            [(true, STARTS_SQUARE), (false, 1.0 - STARTS_SQUARE)].map(|(starts_square, chance)| {
+                (HeadingFilter::new(Guess { slip, veer, starts_square }), chance.ln())
+            })
+        });
         Self {
             pose: Pose::default(),
             odometer: 0.0,
-            belief: Gaussian::new(&[(COMPASS_OFFSET, 0.0, 100.0), (VEER, 0.0, VEER_SIGMA)]),
+            filters: filters.collect(),
+            counted: Pose::default(),
+            walls: WallWatch::default(),
             steps: Odometer::default(),
             last_compass_stamp: None,
             compass_readings: 0,
@@ -48,26 +58,53 @@ impl Reckoning {
 
     /// Takes a tick's readings, and gives the distance driven since the last.
     pub fn update(&mut self, stamp: f64, odometry: Odometry, compass: Reading<f64>) -> f64 {
-        let (step, belief) = (self.steps.step(stamp, odometry, MAX_SPEED), &mut self.belief);
-        let (distance, turn) = (step.chord.x, step.turn + belief.mean[VEER] * step.chord.x);
-        let position = self.pose.position() + unit(belief.mean[YAW] + turn / 2.0) * distance;
-        belief.mean[YAW] += turn;
-        belief.couple(YAW, &[(VEER, distance)]);
-        belief.add_noise(&[(YAW, 1.0)], SLIP_PER_METRE * distance.abs() + SLIP_PER_RADIAN * turn.abs());
+        let step = self.steps.step(stamp, odometry, MAX_SPEED);
+        let distance = step.chord.x;
+        self.filters.iter_mut().for_each(|(filter, _)| filter.advance(distance, step.turn));
+        self.counted =
+            Pose::at(step.applied_to(self.counted, step.turn).position(), self.counted.yaw + step.turn);
+        self.odometer += distance;
         if let Reading::Fresh { stamp, value } = compass
             && self.last_compass_stamp.replace(stamp) != Some(stamp)
         {
-            let jacobian = [(YAW, 1.0), (COMPASS_OFFSET, 1.0)];
-            belief.update(&jacobian, wrap_angle(value - belief.mean_of(&jacobian)), COMPASS_VARIANCE);
+            self.weigh(|filter| filter.take_compass(value));
             self.compass_readings = self.compass_readings.saturating_add(1);
         }
-        (self.pose, self.odometer) = (Pose::at(position, belief.mean[YAW]), self.odometer + distance);
+        self.blend();
         distance
+    }
+
+    /// Takes the left sonar's range, on a robot of this radius.
+    pub fn hear(&mut self, radius: f64, range: f64) {
+        if let Some(stretch) = self.walls.hear(self.counted, radius, range) {
+            self.weigh(|filter| filter.take_wall(stretch));
+            self.blend();
+        }
     }
 
     /// Whether a compass has been heard, but not yet often enough to know its offset.
     pub fn is_settling(&self) -> bool {
         (1..SETTLING_READINGS).contains(&self.compass_readings) && self.odometer == 0.0
+    }
+
+    /// `take` gives a measurement to one filter, and says its log-likelihood there.
+    fn weigh(&mut self, take: impl Fn(&mut HeadingFilter) -> f64) {
+        self.filters.iter_mut().for_each(|(filter, support)| *support += take(filter));
+        let best = self.filters.iter().map(|(_, support)| *support).fold(f64::MIN, f64::max);
+        self.filters.iter_mut().for_each(|(_, support)| *support = (*support - best).max(LEAST_SUPPORT));
+    }
+
+    fn blend(&mut self) {
+        // Differences are summed, so that filters which agree give just their pose.
+        let first = self.filters[0].0.pose();
+        let (mut total, mut shift, mut turn) = (0.0, Vector::zeros(), 0.0);
+        for (filter, support) in &self.filters {
+            let (pose, weight) = (filter.pose(), support.exp());
+            total += weight;
+            shift += (pose.position() - first.position()) * weight;
+            turn += (pose.yaw - first.yaw) * weight;
+        }
+        self.pose = Pose::at(first.position() + shift / total, first.yaw + turn / total);
     }
 }
 

@@ -43,6 +43,9 @@ pub struct Settings {
     /// It leaves a wall early when a sonar that points at the goal hears a free way, which it
     /// trusts for this many metres. Default 0, which is never, as in the paper.
     pub shortcut_range: f64,
+    /// Whether the walls that it passes correct its heading. Default true; the paper does without.
+    #[default(true)]
+    pub heading_from_walls: bool,
 }
 
 impl Settings {

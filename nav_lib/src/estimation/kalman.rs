@@ -20,6 +20,13 @@ pub(crate) struct Fit {
     pub variance: f64,
 }
 
+impl Fit {
+    /// The logarithm of the measurement's probability density.
+    pub fn log_density(&self) -> f64 {
+        -(self.mahalanobis_squared + (std::f64::consts::TAU * self.variance).ln()) / 2.0
+    }
+}
+
 /// One of several numbers that are measured together, each with noise of its own.
 pub(crate) struct Measurement<'a> {
     pub jacobian: Jacobian<'a>,

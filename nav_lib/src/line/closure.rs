@@ -21,6 +21,9 @@ const MOST_MISMATCH: f64 = 0.15;
 const MOST_GAP: f64 = 0.02;
 /// The best lap must be followed by this many that are worse, or a better one may be yet to come.
 const PROOF_SAMPLES: usize = 8;
+/// And by this share of its length more, for each unit of its residual. A lap that lacks its last bend can pass
+/// for one with much drift, if the first bend is like it.
+const DOUBT: f64 = 0.2;
 
 /// A lap that has closed.
 #[derive(Debug, Clone)]
@@ -50,7 +53,11 @@ impl Closure {
                 _ if residual < best.map_or(f64::INFINITY, |(_, least)| least) => {
                     best = Some((lap, residual))
                 }
-                Some((found, _)) if lap >= found + PROOF_SAMPLES => return Some(survey.close(found)),
+                Some((found, least))
+                    if lap >= found + PROOF_SAMPLES + (DOUBT * least * found as f64) as usize =>
+                {
+                    return Some(survey.close(found));
+                }
                 _ => {}
             }
         }

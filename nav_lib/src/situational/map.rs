@@ -130,6 +130,7 @@ pub struct Map {
     indices: HashMap<u32, u32>,
     /// The most by which a road's |dx| + |dy| exceeds its length, as a share of that: 0 in a maze.
     pub(super) slant: f64,
+    pub(super) one_way_roads: usize,
 }
 
 impl Map {
@@ -165,7 +166,11 @@ impl Map {
             _ if length > Self::MAX_ROAD_LENGTH => return Err(MapError::TooLong(from, to)),
             Some(old) => links[old].way = way,
             None if links.len() >= Self::MAX_EXITS => return Err(MapError::TooManyExits(from)),
-            None => links.push(Link { to: end as u32, length: length as f32, way }),
+            None => {
+                links.push(Link { to: end as u32, length: length as f32, way });
+                let leads_back = self.junctions[end].links.iter().any(|link| link.to as usize == start);
+                self.one_way_roads = if leads_back { self.one_way_roads - 1 } else { self.one_way_roads + 1 };
+            }
         }
         if length > 0.0 {
             self.slant = self.slant.max(along.lp_norm(1) / length - 1.0);

@@ -32,9 +32,11 @@ mod controllers;
 #[doc(hidden)]
 pub mod generate;
 mod map;
+mod orientation;
 mod passing;
 mod planner;
 mod reckoning;
+mod risk;
 pub mod rules;
 mod search;
 mod survey;

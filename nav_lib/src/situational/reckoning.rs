@@ -1,5 +1,5 @@
 //! Dead reckoning from one landmark to the next. A small Kalman filter learns the compass's bias and
-//! the wheels' scale from the markers, so that the robot can cross a junction whose marker it misses.
+//! the wheels' errors from the markers, so that the robot can cross a junction whose marker it misses.
 
 use crate::estimation::{Gaussian, MAX_SPEED, Measurement, Odometer};
 use crate::geometry::{Point, Pose, Vector, left_of, rotate, unit, wrap_angle};
@@ -10,14 +10,26 @@ const Y: usize = 1;
 const YAW: usize = 2;
 const BIAS: usize = 3;
 const SCALE: usize = 4;
+/// True turning over counted turning, and the radians turned unawares in each metre.
+const TURN_SCALE: usize = 5;
+const VEER: usize = 6;
 
 /// Each state's mean and σ at first. The position is where the robot is put down.
-const PRIOR: [(usize, f64, f64); 5] =
-    [(X, 0.0, 0.05), (Y, 0.0, 0.05), (YAW, 0.0, 0.1), (BIAS, 0.0, 0.07), (SCALE, 1.0, 0.1)];
+const PRIOR: [(usize, f64, f64); 7] = [
+    (X, 0.0, 0.05),
+    (Y, 0.0, 0.05),
+    (YAW, 0.0, 0.1),
+    (BIAS, 0.0, 0.07),
+    (SCALE, 1.0, 0.03),
+    (TURN_SCALE, 1.0, 0.07),
+    (VEER, 0.0, 0.07),
+];
+/// σ of the wheels' size, which puts distances and turns out alike.
+const WHEEL_SIZE: f64 = 0.12;
 /// Variances gained with each metre. That of the position allows for a roughly measured map.
-const DRIFT: [f64; 5] = [2e-3, 2e-3, 2e-3, 2e-5, 2e-5];
+const DRIFT: [f64; 7] = [2e-3, 2e-3, 1.5e-3, 2e-5, 2e-5, 2e-6, 2e-6];
 /// The variance that the yaw gains with each radian turned.
-const TURN_DRIFT: f64 = 0.01;
+const TURN_DRIFT: f64 = 0.001;
 const COMPASS_DEVIATION: f64 = 0.05;
 /// A measurement is refused beyond four deviations.
 const GATE: f64 = 16.0;
@@ -35,21 +47,24 @@ pub(super) enum Fix {
 
 #[derive(Debug, Clone)]
 pub(super) struct Reckoning {
-    /// x, y, yaw, the compass's bias, and the wheels' scale.
-    belief: Gaussian<5>,
+    belief: Gaussian<7>,
+    /// Whether anything has shown which way the robot faces on the map.
+    pub is_oriented: bool,
     steps: Odometer,
-    /// None until there has been odometry.
-    turn_rate: Option<f64>,
+    turn_rate: f64,
     /// The sum of the steps, which no marker jolts.
     travelled: Vector,
 }
 
 impl Reckoning {
     pub fn new() -> Self {
+        let mut belief = Gaussian::new(&PRIOR);
+        belief.add_noise(&[(SCALE, 1.0), (TURN_SCALE, 1.0)], WHEEL_SIZE.powi(2));
         Self {
-            belief: Gaussian::new(&PRIOR),
+            belief,
+            is_oriented: false,
             steps: Odometer::default(),
-            turn_rate: None,
+            turn_rate: 0.0,
             travelled: Vector::zeros(),
         }
     }
@@ -73,22 +88,35 @@ impl Reckoning {
         [X, Y].into_iter().for_each(|axis| self.belief.reset(axis, at[axis], sigma));
     }
 
-    pub fn predict(&mut self, stamp: f64, odometry: Odometry, heading: f64) {
+    /// Turns the robot to this heading, give or take `sigma`.
+    pub fn face(&mut self, heading: f64, sigma: f64) {
+        self.belief.reset(YAW, heading, sigma);
+        self.is_oriented = true;
+    }
+
+    pub fn predict(&mut self, stamp: f64, odometry: Odometry, compass: Option<f64>) {
         let (step, belief) = (self.steps.step(stamp, odometry, MAX_SPEED), &mut self.belief);
-        if self.turn_rate.replace(odometry.velocity.turn_rate).is_none() || step.reset.is_some() {
-            belief.mean[YAW] = heading - belief.mean[BIAS];
+        self.turn_rate = odometry.velocity.turn_rate;
+        if let Some(heading) = compass.filter(|_| !self.is_oriented || step.reset.is_some()) {
+            (belief.mean[YAW], self.is_oriented) = (heading - belief.mean[BIAS], true);
             return;
         }
-        let counted = rotate(step.chord, belief.mean[YAW] + step.turn / 2.0);
+        let turn = step.turn * belief.mean[TURN_SCALE] + step.chord.x * belief.mean[VEER];
+        let counted = rotate(step.chord, belief.mean[YAW] + turn / 2.0);
         let shift = counted * belief.mean[SCALE];
-        belief.mean += nalgebra::Vector5::new(shift.x, shift.y, step.turn, 0.0, 0.0);
+        [(X, shift.x), (Y, shift.y), (YAW, turn)]
+            .into_iter()
+            .for_each(|(state, change)| belief.mean[state] += change);
         belief.couple(X, &[(YAW, -shift.y), (SCALE, counted.x)]);
         belief.couple(Y, &[(YAW, shift.x), (SCALE, counted.y)]);
+        belief.couple(YAW, &[(TURN_SCALE, step.turn), (VEER, step.chord.x)]);
         (0..).zip(DRIFT).for_each(|(state, drift)| belief.add_noise(&[(state, 1.0)], drift * shift.norm()));
-        // A little even at rest, so that a robot turned by hand comes round to its compass.
-        belief.add_noise(&[(YAW, 1.0)], TURN_DRIFT * step.turn.abs() + 1e-6);
+        belief.add_noise(&[(YAW, 1.0)], TURN_DRIFT * step.turn.abs());
         self.travelled += shift;
 
+        let Some(heading) = compass else { return };
+        // A little even at rest, so that a robot turned by hand comes round to its compass.
+        belief.add_noise(&[(YAW, 1.0)], 1e-6);
         let (jacobian, noise) = (&[(YAW, 1.0), (BIAS, 1.0)], COMPASS_DEVIATION.powi(2));
         let innovation = wrap_angle(heading - belief.mean_of(jacobian));
         if !self.correct(&[Measurement { jacobian, innovation, noise }]) {
@@ -105,7 +133,7 @@ impl Reckoning {
         let (pose, offset) = (self.pose(), self.offset(seen, at));
         let expected = pose.to_local(at);
         // A frame is a tick or so old, which matters while the robot turns.
-        let smear = 0.15 * self.turn_rate.unwrap_or_default().abs();
+        let smear = 0.15 * self.turn_rate.abs();
         let range = expected.coords.norm().min(1.5 * seen.range);
         // Along the line of sight, and across it.
         let (axes, sigmas) = (
@@ -126,7 +154,9 @@ impl Reckoning {
         if self.correct(&[part(0), part(1)]) {
             Fix::Agrees
         } else if offset.norm() < 0.6 + 0.2 * seen.range {
-            [X, Y].into_iter().for_each(|axis| self.belief.add_noise(&[(axis, 1.0)], 0.005));
+            [(X, 0.005), (Y, 0.005), (YAW, 0.001)]
+                .into_iter()
+                .for_each(|(state, doubt)| self.belief.add_noise(&[(state, 1.0)], doubt));
             Fix::Doubtful
         } else {
             Fix::Elsewhere(offset)
@@ -146,6 +176,7 @@ impl Reckoning {
         let (mut belief, distance) = self.belief.updated(measurements);
         if distance < GATE {
             belief.mean[SCALE] = belief.mean[SCALE].clamp(0.5, 2.0);
+            belief.mean[TURN_SCALE] = belief.mean[TURN_SCALE].clamp(0.5, 2.0);
             self.belief = belief;
         }
         distance < GATE
@@ -164,7 +195,7 @@ mod tests {
             reckoning.predict(
                 tick.into(),
                 Odometry { pose: Pose::new(1.15 * x, 0.0, 0.0), ..Odometry::default() },
-                0.1,
+                Some(0.1),
             );
             // A marker every 3 m, but none in the last 3 m.
             let marker = (x / 3.0).floor() * 3.0 + 3.0;

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use super::risk::Tolls;
 use super::{Closures, Map};
 use crate::geometry::Point;
 use crate::search::{self, Cost, Graph};
@@ -21,6 +22,7 @@ struct Roads<'a, E, W> {
     closed: &'a Closures,
     /// The ends of the closed roads, in order.
     at_closures: Vec<u32>,
+    tolls: &'a Tolls,
     least_to_go: E,
     wanted: RefCell<W>,
 }
@@ -43,11 +45,12 @@ impl<E: Fn(Point) -> f64, W: FnMut(u32) -> bool> Graph for Roads<'_, E, W> {
         let has_closure = self.at_closures.binary_search(&junction.id).is_ok();
         let is_open =
             |to: u32| !has_closure || !self.closed.contains(junction.id, self.map.junctions[to as usize].id);
+        let toll = |to: u32| self.tolls.get(&[state, to]).copied().unwrap_or_default();
         junction
             .links
             .iter()
             .filter(|link| is_open(link.to))
-            .for_each(|link| reach(link.to, cost(link.length.into())));
+            .for_each(|link| reach(link.to, cost(f64::from(link.length) + toll(link.to))));
     }
 }
 
@@ -63,16 +66,27 @@ impl Search {
 
     /// The landmarks of the shortest open way, with both its ends.
     pub fn way(&mut self, map: &Map, closed: &Closures, from: u32, to: u32) -> Option<Vec<u32>> {
+        self.cheapest_way(map, (closed, &Tolls::new()), from, to)
+    }
+
+    /// The same, where some roads count for more than their length.
+    pub(super) fn cheapest_way(
+        &mut self,
+        map: &Map,
+        (closed, tolls): (&Closures, &Tolls),
+        from: u32,
+        to: u32,
+    ) -> Option<Vec<u32>> {
         let goal = map.position(to)?;
         // Rounding must not prefer a way through landmarks that stand on the direct road.
-        if map.road(from, to).is_some() && !closed.contains(from, to) {
+        if map.road(from, to).is_some() && !closed.contains(from, to) && tolls.is_empty() {
             return Some(vec![from, to]);
         }
         // No way is shorter than the straight line; nor, where roads run near the axes, than this share
         // of |dx| + |dy|.
         let share = TIE_BREAK / (1.0 + map.slant);
         let least_to_go = |at: Point| (goal - at).norm().max((goal - at).lp_norm(1) * share);
-        self.run(map, closed, from, least_to_go, |id| id == to)
+        self.run(map, (closed, tolls), from, least_to_go, |id| id == to)
     }
 
     /// The shortest open way to any landmark that is `wanted`.
@@ -83,7 +97,7 @@ impl Search {
         from: u32,
         wanted: impl FnMut(u32) -> bool,
     ) -> Option<Vec<u32>> {
-        self.run(map, closed, from, |_| 0.0, wanted)
+        self.run(map, (closed, &Tolls::new()), from, |_| 0.0, wanted)
     }
 
     /// The bytes that it has allocated.
@@ -94,14 +108,14 @@ impl Search {
     fn run(
         &mut self,
         map: &Map,
-        closed: &Closures,
+        (closed, tolls): (&Closures, &Tolls),
         from: u32,
         least_to_go: impl Fn(Point) -> f64,
         wanted: impl FnMut(u32) -> bool,
     ) -> Option<Vec<u32>> {
         let mut at_closures: Vec<u32> = closed.roads().flat_map(<[u32; 2]>::from).collect();
         at_closures.sort_unstable();
-        let roads = Roads { map, closed, at_closures, least_to_go, wanted: wanted.into() };
+        let roads = Roads { map, closed, at_closures, tolls, least_to_go, wanted: wanted.into() };
         let goal = self.0.run(&roads, [map.index(from)? as u32])?;
         Some(self.0.path_to(goal).into_iter().map(|index| map.junctions[index as usize].id).collect())
     }

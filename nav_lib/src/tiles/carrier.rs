@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::guard::Echoes;
 use super::pilot::Pilot;
-use super::{Crossing, Floor, Load, Place, Plan, Refusal, Settings, Signal};
+use super::{Crossing, Floor, Load, Place, Plan, Refusal, Settings, Signal, Wheels};
 use crate::estimation::{MAX_SPEED, Odometer};
 use crate::geometry::Pose;
 use crate::setting::BadSetting;
@@ -58,6 +58,8 @@ pub struct Carrier {
     /// The stamp of the last reading of the floor, and the odometry then.
     last_reading: Option<f64>,
     steps: Odometer,
+    /// As they were known when the cart last stood on a crossing.
+    wheels: Option<Wheels>,
 }
 
 impl Carrier {
@@ -78,13 +80,14 @@ impl Carrier {
             last_time: None,
             last_reading: None,
             steps: Odometer::default(),
+            wheels: None,
         })
     }
 
     /// Tells the cart where it stands. It goes on with its work from there.
     pub fn set_place(&mut self, place: Place) -> Result<(), Refusal> {
         self.floor.check_place(place)?;
-        (self.pilot, self.fault) = (Some(Pilot::new(&self.floor, &self.settings, place)), None);
+        (self.pilot, self.fault) = (Some(Pilot::new(&self.floor, &self.settings, place, self.wheels)), None);
         self.steps = Odometer::default();
         Ok(())
     }
@@ -142,6 +145,16 @@ impl Carrier {
         };
         (self.delivered, self.elapsed) = (progress.delivered, 0.0);
         Ok(())
+    }
+
+    /// What it has learnt of its wheels, once it has. Keep it with [`Carrier::progress`].
+    pub fn wheels(&self) -> Option<Wheels> {
+        self.wheels
+    }
+
+    /// Gives it what it learnt before. It takes effect when the cart is next told its place.
+    pub fn set_wheels(&mut self, wheels: Wheels) -> Result<(), BadSetting> {
+        wheels.check().map(|()| self.wheels = Some(wheels))
     }
 
     /// Where the cart takes itself to be, in tiles.
@@ -225,6 +238,8 @@ impl Carrier {
 
     fn work(&mut self, time: f64, seconds: f64, echoes: Echoes) -> Velocity {
         self.elapsed += seconds;
+        let at_rest = self.pilot.as_ref().filter(|pilot| pilot.resting_place().is_some());
+        self.wheels = at_rest.and_then(|pilot| pilot.locator.wheels()).or(self.wheels);
         if let Some(place) = self.pilot.as_ref().and_then(Pilot::resting_place)
             && let Err(refusal) = self.dispatch(place.crossing, time)
         {

@@ -1,9 +1,15 @@
 //! From a noisy brightness to changes of tile. It goes by distance, so it works at any speed.
+//!
+//! This is Page's cumulative sum: a change is dated from when the evidence for it began to gather, which noise
+//! makes early as often as late.
 
 use crate::geometry::Vector;
 
-/// The brightness must pass the threshold by this much.
-const HYSTERESIS: f64 = 0.04;
+/// A change needs brightness beyond the threshold that sums to this, plus this many times the noise's variance.
+const LEAST_EVIDENCE: f64 = 0.08;
+const EVIDENCE_BY_NOISE: f64 = 12.0;
+/// That variance is averaged over about this many samples.
+const NOISE_MEMORY: f64 = 200.0;
 /// A new level counts once it has lasted two samples and this many tiles.
 const HOLD: f64 = 0.02;
 
@@ -22,29 +28,36 @@ pub(super) struct Debouncer {
     threshold: f64,
     /// True for light; none before the first sample.
     pub level: Option<bool>,
-    pending: Option<Change>,
+    /// With the evidence for it.
+    pending: Option<(Change, f64)>,
+    last: Option<f64>,
+    noise: f64,
 }
 
 impl Debouncer {
     pub fn new(threshold: f64) -> Self {
-        Self { threshold, level: None, pending: None }
+        Self { threshold, level: None, pending: None, last: None, noise: 0.0 }
     }
 
     /// Takes a sample, and how the sensor has moved since the one before.
     pub fn sample(&mut self, brightness: f64, moved: Vector) -> Option<Change> {
         let level = *self.level.get_or_insert(brightness > self.threshold);
-        let light = brightness > self.threshold + if level { -HYSTERESIS } else { HYSTERESIS };
-        match &mut self.pending {
-            _ if light == level => self.pending = None,
-            None => self.pending = Some(Change { to_light: light, since: moved / 2.0, gap: moved.norm() }),
-            Some(change) => {
-                change.since += moved;
-                if change.since.norm() >= HOLD {
-                    self.level = Some(light);
-                    return self.pending.take();
-                }
-            }
+        let jump = self.last.replace(brightness).map_or(0.0, |last| brightness - last);
+        self.noise += (jump * jump / 2.0 - self.noise) / NOISE_MEMORY;
+        let needed = LEAST_EVIDENCE + EVIDENCE_BY_NOISE * self.noise;
+        let news = if level { self.threshold - brightness } else { brightness - self.threshold };
+        let Some((mut change, evidence)) = self.pending.take() else {
+            let change = Change { to_light: !level, since: moved / 2.0, gap: moved.norm() };
+            self.pending = (news > 0.0).then_some((change, news));
+            return None;
+        };
+        change.since += moved;
+        if evidence + news >= needed && news > 0.0 && change.since.norm() >= HOLD {
+            self.level = Some(!level);
+            return Some(change);
         }
+        // A cart that stands on a seam must not gather evidence without end.
+        self.pending = (evidence + news > 0.0).then_some((change, (evidence + news).min(needed)));
         None
     }
 }

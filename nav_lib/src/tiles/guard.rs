@@ -8,6 +8,8 @@ use crate::{Senses, Velocity};
 
 /// A sonar within this many radians of the cart's axis watches that end.
 const SPREAD: f64 = 1.2;
+/// Sonars that hear this many radians at each end leave nobody unheard in the cart's way.
+const WIDE_CONE: f64 = 0.95 * PI;
 /// An echo this many tiles short of the equipment on the map is still taken to come from it.
 const MAP_TOLERANCE: f64 = 0.3;
 
@@ -44,6 +46,15 @@ impl Echoes {
             (range < limits[end] && unmapped()).then_some(range)
         })
     }
+}
+
+/// `velocity`, slowed as far as a cart must be that cannot hear someone at its shoulder.
+pub(super) fn harmless(velocity: Velocity, floor: &Floor, settings: &Settings) -> Velocity {
+    // An ellipse that turns pushes outwards no faster than this.
+    let sweep = (floor.cart().length - floor.cart().width) / 2.0 * floor.tile();
+    let closing = velocity.speed.abs() + velocity.turn_rate.abs() * sweep;
+    let is_deaf = settings.sonar_cone < WIDE_CONE;
+    velocity.scaled(if is_deaf { (settings.touch_speed / closing).min(1.0) } else { 1.0 })
 }
 
 /// The nearest echo that the equipment could give to the sonar that points along `direction`.

@@ -4,44 +4,68 @@
 //! colour, is that seam: it corrects the pose and what is known of the wheels. Any other is dirt.
 //! This is a Kalman filter with probabilistic data association.
 
-use std::f64::consts::TAU;
-
 use nalgebra::Vector6;
+use serde::{Deserialize, Serialize};
 
 use super::debounce::{Change, Debouncer};
 use super::{Cart, Place, Settings, is_light};
 use crate::estimation::Gaussian;
 use crate::geometry::{Point, Pose, unit};
+use crate::setting::{self, BadSetting};
 
-/// The state is x, y, and these: the heading, and the wheels' three errors.
+/// The state is x, y, and these: the heading, and the three errors of [`Wheels`].
 const YAW: usize = 2;
-/// True travel over counted travel, less 1.
 const SCALE: usize = 3;
-/// Radians turned for each tile of what the wheels count as straight.
 const VEER: usize = 4;
-/// True turning over counted turning, less 1.
 const TURN_SCALE: usize = 5;
 
 /// σ of a seam's place and of the sensor's spot, in tiles.
 const SEAM_NOISE: f64 = 0.012;
-/// The changes that dirt is expected to make in each tile.
-const CLUTTER: f64 = 0.15;
+/// The changes that dirt makes in each tile are counted over about this many tiles. This is the least that is expected.
+const CLUTTER_MEMORY: f64 = 60.0;
+const LEAST_CLUTTER: f64 = 0.15;
+/// Wheels that have not been learnt may be this many times the tolerance out, as a σ; and learnt ones, this many.
+const UNLEARNT: f64 = 2.0;
+const LEARNT: f64 = 0.3;
 /// The chance that the position is farther out than the filter thinks, and the variance of that.
 /// So one stray change moves it a little, and a second that agrees is believed.
 const JOLT_CHANCE: f64 = 0.01;
 const JOLT_VARIANCE: f64 = 0.04;
 /// Within this many tiles of a seam, either colour is right.
 const NEAR_SEAM: f64 = 0.1;
+/// A tile speaks either way after this many tiles of travel. The middle tile of a turn is too brief to.
+const TELLING: f64 = 0.3;
 /// One tile of the wrong colour hides two seams. After more tiles than that without one, the
 /// wheels may have slipped, so the search widens by this variance for each tile.
 const WIDEN_AFTER: f64 = 3.2;
 const WIDENING: f64 = 0.03;
-/// The position is given up after this many tiles with no seam,
-const LONGEST_UNCONFIRMED: f64 = 6.5;
-/// or this many in a row of the wrong colour,
-const CONTRADICTIONS: usize = 3;
-/// or when its σ is this many tiles.
+/// The position is in doubt after the first of these many tiles with no seam, and is given up after the second.
+const LONGEST_UNCONFIRMED: [f64; 2] = [4.2, 10.0];
+/// The same for tiles in a row of the wrong colour.
+const CONTRADICTIONS: [usize; 2] = [3, 5];
+/// It is given up too when its σ is this many tiles.
 const VAGUEST: f64 = 0.35;
+
+/// What a cart has learnt of its wheels.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Wheels {
+    /// True travel over counted travel, less 1.
+    pub scale: f64,
+    /// Radians turned for each tile of what the wheels count as straight.
+    pub veer: f64,
+    /// True turning over counted turning, less 1.
+    pub turn_scale: f64,
+}
+
+impl Wheels {
+    /// Refuses errors that no cart could work with.
+    pub fn check(&self) -> Result<(), BadSetting> {
+        let errors = [("scale", self.scale), ("veer", self.veer), ("turn_scale", self.turn_scale)];
+        errors.into_iter().try_for_each(|(name, error)| setting::within(name, error, -0.5, 0.5))
+    }
+}
 
 #[derive(Debug, Clone)]
 pub(super) struct Locator {
@@ -50,6 +74,8 @@ pub(super) struct Locator {
     wheel_tolerance: f64,
     belief: Gaussian<6>,
     debouncer: Debouncer,
+    /// The changes in each tile that have been no seam.
+    clutter: f64,
     /// The sensor's travel since a change last matched a seam, and whether one ever has.
     unconfirmed: (f64, bool),
     /// The last few tiles, newest first, and how much more of each was the wrong colour than the right one.
@@ -57,13 +83,18 @@ pub(super) struct Locator {
 }
 
 impl Locator {
-    pub fn new(cart: Cart, settings: &Settings, place: Place) -> Self {
+    pub fn new(cart: Cart, settings: &Settings, place: Place, learnt: Option<Wheels>) -> Self {
         let (pose, placing, wheels) = (place.pose(), settings.placing_tolerance, settings.wheel_tolerance);
         // A guess is enough: it sets only how far the cart may veer and creep.
         let half_track = cart.width / 3.0;
-        let veer = wheels / (2.0 * half_track);
-        let mut belief =
-            Gaussian::new(&[(SCALE, 0.0, wheels / 2.0), (VEER, 0.0, veer), (TURN_SCALE, 0.0, wheels)]);
+        let sigma = wheels * if learnt.is_some() { LEARNT } else { UNLEARNT };
+        let Wheels { scale, veer, turn_scale } =
+            learnt.unwrap_or(Wheels { scale: 0.0, veer: 0.0, turn_scale: 0.0 });
+        let mut belief = Gaussian::new(&[
+            (SCALE, scale, sigma / 2.0),
+            (VEER, veer, sigma / (2.0 * half_track)),
+            (TURN_SCALE, turn_scale, sigma),
+        ]);
         for (state, mean, sigma) in
             [(0, pose.x, placing), (1, pose.y, placing), (YAW, pose.yaw, placing / 2.0)]
         {
@@ -75,6 +106,7 @@ impl Locator {
             wheel_tolerance: wheels,
             belief,
             debouncer: Debouncer::new(settings.threshold),
+            clutter: LEAST_CLUTTER,
             unconfirmed: (0.0, false),
             witnesses: vec![],
         }
@@ -87,6 +119,24 @@ impl Locator {
     /// In radians for each tile.
     pub fn veer(&self) -> f64 {
         self.belief.mean[VEER]
+    }
+
+    /// Its wheels' errors, once they are well known.
+    pub fn wheels(&self) -> Option<Wheels> {
+        let [scale, veer, turn_scale] = [SCALE, VEER, TURN_SCALE].map(|state| self.belief.mean[state]);
+        let is_known = self.deviation(VEER) < LEARNT * self.wheel_tolerance / (2.0 * self.half_track);
+        Some(Wheels { scale, veer, turn_scale }).filter(|wheels| is_known && wheels.check().is_ok())
+    }
+
+    /// Whether the floor has not borne the position out for a while. Dirt may be the cause.
+    pub fn is_in_doubt(&self) -> bool {
+        self.wrong_tiles() >= CONTRADICTIONS[0] || self.unconfirmed.0 > LONGEST_UNCONFIRMED[0]
+    }
+
+    /// Whether it is past doubt, and some seam and some tile have agreed with it.
+    pub fn is_borne_out(&self) -> bool {
+        let has_agreed = self.witnesses.iter().any(|(_, against)| *against < -TELLING);
+        !self.is_in_doubt() && self.unconfirmed.1 && (has_agreed || self.wrong_tiles() < 2)
     }
 
     /// The debounced signal.
@@ -106,16 +156,15 @@ impl Locator {
 
     /// How many of the last tiles in a row have been the wrong colour.
     pub fn wrong_tiles(&self) -> usize {
-        // The middle tile of a turn is too brief to speak either way.
-        let telling = self.witnesses.iter().filter(|(_, against)| against.abs() > 0.3);
+        let telling = self.witnesses.iter().filter(|(_, against)| against.abs() > TELLING);
         telling.take_while(|(_, against)| *against > 0.0).count()
     }
 
     /// Why the position can no longer be trusted, if it cannot.
     pub fn why_lost(&self) -> Option<&'static str> {
-        if self.wrong_tiles() >= CONTRADICTIONS {
+        if self.wrong_tiles() >= CONTRADICTIONS[1] {
             Some("the tiles are not the colours that they should be")
-        } else if self.unconfirmed.0 > LONGEST_UNCONFIRMED {
+        } else if self.unconfirmed.0 > LONGEST_UNCONFIRMED[1] {
             Some("the signal does not change where the wheels say it should")
         } else {
             (self.deviation(0).max(self.deviation(1)) > VAGUEST)
@@ -129,6 +178,7 @@ impl Locator {
         self.advance(distance, turn);
         let (sensor, moved) = (self.sensor(), self.sensor() - before);
         self.unconfirmed.0 += moved.norm();
+        self.clutter *= (-moved.norm() / CLUTTER_MEMORY).exp();
         if self.unconfirmed.0 > WIDEN_AFTER {
             (0..2).for_each(|axis| self.belief.add_noise(&[(axis, 1.0)], WIDENING * moved[axis].abs()));
         }
@@ -147,7 +197,7 @@ impl Locator {
         let against = known.map_or(0.0, |index| self.witnesses.remove(index).1);
         let news = if self.level() == Some(is_light(sensor)) { -travel } else { travel };
         self.witnesses.insert(0, (tile, (against + news).clamp(-1.0, 1.0)));
-        self.witnesses.truncate(2 * CONTRADICTIONS);
+        self.witnesses.truncate(2 * CONTRADICTIONS[1]);
     }
 
     fn sensor(&self) -> Point {
@@ -173,7 +223,7 @@ impl Locator {
         // Slip, and errors that change slowly with the load.
         let (tiles, radians) = (distance.abs(), turn.abs());
         let (shift, wear) = (0.01 * tiles + 0.1 * radians, 2e-6 * (tiles + radians));
-        for (state, noise) in (0..).zip([shift, shift, 0.008 * tiles + 0.05 * radians, wear, wear, wear]) {
+        for (state, noise) in (0..).zip([shift, shift, 0.012 * tiles + 0.05 * radians, wear, wear, wear]) {
             self.belief.add_noise(&[(state, 1.0)], noise * self.wheel_tolerance.powi(2));
         }
     }
@@ -185,7 +235,7 @@ impl Locator {
         let jacobians = [0, 1].map(|axis| [(axis, 1.0), (YAW, swing[axis])]);
         let noises = [0, 1].map(|axis| (change.gap * way[axis]).powi(2) / 12.0 + SEAM_NOISE.powi(2));
 
-        let (mut causes, mut in_place) = (vec![(CLUTTER, self.belief)], 0.0);
+        let (mut causes, mut in_place) = (vec![(self.clutter.max(LEAST_CLUTTER), self.belief)], 0.0);
         for (axis, other) in [(0, 1), (1, 0)] {
             let miss = at[axis].round() - at[axis];
             let mut beyond = at;
@@ -200,14 +250,15 @@ impl Locator {
                 let mut belief = self.belief;
                 belief.add_noise(&[(axis, 1.0)], jolt);
                 let fit = belief.update(&jacobians[axis], miss, noises[axis]);
-                let density = (-fit.mahalanobis_squared / 2.0).exp() / (TAU * fit.variance).sqrt();
-                let weight = prior * colour * way[axis].abs() * density;
+                let weight = prior * colour * way[axis].abs() * fit.log_density().exp();
                 in_place += if jolt == 0.0 { weight } else { 0.0 };
                 causes.push((weight, belief));
             }
         }
         self.belief = Gaussian::mixture(&causes);
-        if in_place > causes.iter().map(|(weight, _)| weight).sum::<f64>() / 2.0 {
+        let total: f64 = causes.iter().map(|(weight, _)| weight).sum();
+        self.clutter += causes[0].0 / total / CLUTTER_MEMORY;
+        if in_place > total / 2.0 {
             self.unconfirmed = (change.since.norm(), true);
         }
     }

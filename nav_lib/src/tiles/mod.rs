@@ -39,6 +39,7 @@ pub use carrier::{Carrier, Progress};
 pub use cart::Cart;
 pub use code::{Code, Signal, is_light};
 pub use floor::{Equipment, Floor};
+pub use locator::Wheels;
 pub use place::{Crossing, Heading, Move, Place};
 pub use plan::{Entry, Load, Plan};
 pub use route::Refusal;

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::guard::Echoes;
+use super::guard::{self, Echoes};
 use super::locator::Locator;
 use super::manoeuvre::Manoeuvre;
 use super::place::point_of;
-use super::{Crossing, Floor, Move, Place, Refusal, Settings, Signal};
+use super::{Crossing, Floor, Move, Place, Refusal, Settings, Signal, Wheels};
 use crate::Velocity;
 use crate::geometry::{Point, wrap_angle};
 
@@ -15,9 +15,8 @@ use crate::geometry::{Point, wrap_angle};
 const LOOK_ROUND_AT: f64 = 0.07;
 /// A quarter turn and back.
 const LOOK_ROUND: [Move; 2] = [Move::Left, Move::Right];
-/// A stop is certain with a seam found within this many tiles; or, when no more can be done, this many.
+/// A stop is certain with a seam found within this many tiles.
 const CERTAIN_WITHIN: f64 = 0.4;
-const CERTAIN_AT_LAST: f64 = 3.4;
 /// A cart that is this many tiles or radians from where it should be has strayed.
 const STRAY_TILES: f64 = 0.5;
 const STRAY_RADIANS: f64 = 0.5;
@@ -51,8 +50,13 @@ struct Trip {
 }
 
 impl Pilot {
-    pub fn new(floor: &Floor, settings: &Settings, place: Place) -> Self {
-        Self { locator: Locator::new(*floor.cart(), settings, place), signal: None, place, trip: None }
+    pub fn new(floor: &Floor, settings: &Settings, place: Place, wheels: Option<Wheels>) -> Self {
+        Self {
+            locator: Locator::new(*floor.cart(), settings, place, wheels),
+            signal: None,
+            place,
+            trip: None,
+        }
     }
 
     /// Where the cart stands; none while it is under way.
@@ -132,7 +136,7 @@ impl Pilot {
             trip.reroute(&self.locator, floor, range);
             self.place = trip.current.from;
         }
-        Ok(if trip.hold > 0.0 { Velocity::ZERO } else { velocity })
+        Ok(if trip.hold > 0.0 { Velocity::ZERO } else { guard::harmless(velocity, floor, settings) })
     }
 
     fn end_move(&mut self, floor: &Floor) -> Result<(), &'static str> {
@@ -140,11 +144,11 @@ impl Pilot {
         self.place = trip.current.from.after(trip.current.step);
         trip.last = Some(trip.current.step);
         self.signal = Some(trip.current.clone().signal(floor));
-        let is_certain = |tiles| self.locator.is_confirmed_within(tiles) && self.locator.wrong_tiles() < 2;
-        if trip.next.is_empty() && !is_certain(CERTAIN_WITHIN) {
+        let is_certain = self.locator.is_confirmed_within(CERTAIN_WITHIN) && self.locator.wrong_tiles() < 2;
+        if trip.next.is_empty() && !is_certain {
             if !trip.checked && floor.can_turn(self.place.crossing) {
                 (trip.next, trip.checked) = (LOOK_ROUND.into(), true);
-            } else if !is_certain(CERTAIN_AT_LAST) {
+            } else if !self.locator.is_borne_out() {
                 return Err("the floor does not confirm the crossing at which it has stopped");
             }
         }
@@ -162,7 +166,7 @@ impl Trip {
         let can_turn_after = |tiles| floor.can_turn(from.after(Move::Drive(tiles)).crossing);
         // The last chance before an aisle is taken more readily.
         let limit = LOOK_ROUND_AT * if can_turn_after(stop + tiles.signum()) { 1.0 } else { 0.5 };
-        if locator.deviation(1 - from.heading.axis()) > limit
+        if (locator.deviation(1 - from.heading.axis()) > limit || locator.is_in_doubt())
             && stop.abs() < tiles.abs()
             && can_turn_after(stop)
         {

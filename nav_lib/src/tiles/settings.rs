@@ -19,8 +19,8 @@ pub struct Settings {
     /// A brightness above this is light. Default 0.5. Set it midway between the two tiles' readings.
     #[default(0.5)]
     pub threshold: f64,
-    /// How far the wheels may differ: σ, as a share. Default 0.02. Too low, and the cart takes
-    /// true changes for dirt and stops; too high, and it looks round more often.
+    /// How poor the wheels are, as a share. Default 0.02, with which it learns wheels that differ by 10%.
+    /// Too low, and the cart takes true changes for dirt and stops; too high, and it believes dirt.
     #[default(0.02)]
     pub wheel_tolerance: f64,
     /// How well the cart is put on a crossing by hand: σ, in tiles. Default 0.05.
@@ -37,6 +37,13 @@ pub struct Settings {
     /// How long it stands to be loaded, and to be unloaded. Default 10 s.
     #[default(10.0)]
     pub dwell: f64,
+    /// The whole angle that the sonars hear at each end. Default π. With less, the cart may touch someone
+    /// whom it has not heard, and so keeps to `touch_speed`.
+    #[default(std::f64::consts::PI)]
+    pub sonar_cone: f64,
+    /// The speed at which a touch is harmless. Default 0.15 m/s, which suits a cart of up to 100 kg with its load.
+    #[default(0.15)]
+    pub touch_speed: f64,
 }
 
 impl Settings {
@@ -48,6 +55,8 @@ impl Settings {
         setting::within("wheel_tolerance", self.wheel_tolerance, 0.0, 0.1)?;
         setting::within("placing_tolerance", self.placing_tolerance, 0.0, 0.15)?;
         setting::within("stop_distance", self.stop_distance, 0.0, 10.0)?;
+        setting::within("sonar_cone", self.sonar_cone, 0.0, std::f64::consts::TAU)?;
+        setting::within("touch_speed", self.touch_speed, 0.01, 2.0)?;
         setting::not_negative("reroute_after", self.reroute_after)?;
         setting::within("dwell", self.dwell, 0.5, 86_400.0)
     }

@@ -58,9 +58,13 @@ impl BehaviourNode for Forager {
     type Parameters = Parameters;
 
     fn start(node: &mut Node, parameters: Parameters) -> Result<Self> {
+        let mut foraging = Foraging::new(parameters.role, parameters.settings, parameters.seed)?;
+        // Robots that are set up alike have the same seed.
+        let [a, b, c, d, ..]: [u8; 32] = crate::secret::random()?;
+        foraging.set_call_sign(u32::from_be_bytes([a, b, c, d]));
         Ok(Self {
-            foraging: Foraging::new(parameters.role, parameters.settings, parameters.seed)?,
-            radio: Radio::new(node, &parameters.fleet_key_file)?,
+            foraging,
+            radio: Radio::new(node, &parameters.fleet_key_file, parameters.settings.colony)?,
             library: Library::new(node, &parameters.route_folder, parameters.settings)?,
             lessons: Lessons::new(node)?,
             edits: Edits::new(node)?,
@@ -93,6 +97,7 @@ impl BehaviourNode for Forager {
             self.radio.repeat()?;
             self.keep("found", route);
         }
+        self.radio.send_beacon(&mut self.foraging)?;
         self.orders.report(&self.foraging, senses.time, status);
         self.trips.report(&self.foraging, senses.time, status)?;
         self.view.show(&self.foraging, senses, status)

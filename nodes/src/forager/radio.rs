@@ -1,4 +1,4 @@
-//! The `routes` topic.
+//! The `routes` and `traffic` topics.
 
 use std::path::Path;
 use std::time::Instant;
@@ -11,10 +11,15 @@ use r2r::rufa_msgs::msg::RoutePacket;
 use crate::ros::{Inbox, Node, qos};
 use crate::secret;
 
+/// Enough for one from each robot of a large colony.
+const BEACONS_KEPT: usize = 200;
+
 pub(super) struct Radio {
     sender: Publisher<RoutePacket>,
     /// DDS gives a latched subscriber only latched publishers, so a plain one listens too.
     receivers: [Inbox<RoutePacket>; 2],
+    /// Only in a colony.
+    traffic: Option<(Publisher<RoutePacket>, Inbox<RoutePacket>)>,
     radio: radio::Radio,
     fleet: Option<radio::Fleet>,
     /// The radio keeps real time.
@@ -23,12 +28,19 @@ pub(super) struct Radio {
 }
 
 impl Radio {
-    pub fn new(node: &mut Node, key_file: &str) -> Result<Self> {
+    pub fn new(node: &mut Node, key_file: &str, is_in_colony: bool) -> Result<Self> {
         let whole_route = 2 * MAX_ROUTE_BYTES / MAX_PACKET_BYTES;
         let (latched, plain) = (qos::LATCHED.keep_last(whole_route), qos::SENSOR.keep_last(whole_route));
+        let beacons = qos::SENSOR.keep_last(BEACONS_KEPT);
         Ok(Self {
             sender: node.publisher("routes", latched.clone())?,
             receivers: [node.subscribe("routes", latched)?, node.subscribe("routes", plain)?],
+            traffic: match is_in_colony {
+                true => {
+                    Some((node.publisher("traffic", beacons.clone())?, node.subscribe("traffic", beacons)?))
+                }
+                false => None,
+            },
             radio: radio::Radio::default(),
             fleet: (!key_file.is_empty()).then(|| fleet(Path::new(key_file))).transpose()?,
             started: Instant::now(),
@@ -39,6 +51,9 @@ impl Radio {
     /// Passes what has arrived to `foraging`, and gives another robot's route when it is to be kept.
     pub fn listen(&mut self, foraging: &mut Foraging) -> Option<Route> {
         let now = self.started.elapsed().as_secs_f64();
+        for beacon in self.traffic.iter_mut().flat_map(|(_, beacons)| beacons.drain()) {
+            foraging.hear_beacon(&beacon.data);
+        }
         for packet in self.receivers.iter_mut().flat_map(Inbox::drain) {
             let heard = match &mut self.fleet {
                 Some(fleet) => fleet
@@ -71,6 +86,11 @@ impl Radio {
         let bytes = route.to_bytes();
         tracing::info!("sharing a route of {} bytes: {}", bytes.len(), hex::encode(&bytes));
         self.radio.share(route);
+    }
+
+    pub fn send_beacon(&self, foraging: &mut Foraging) -> Result<()> {
+        let due = self.traffic.as_ref().zip(foraging.due_beacon());
+        Ok(due.map_or(Ok(()), |((sender, _), data)| sender.publish(&RoutePacket { data }))?)
     }
 
     pub fn repeat(&mut self) -> Result<()> {

@@ -127,7 +127,7 @@ impl BehaviourNode for TileCarrier {
     fn after_step(&mut self, senses: &Senses, _status: &Status) -> Result<()> {
         // This comes before the step's action is sent: the cart leaves only once that is on disk.
         if let Some(file) = &mut self.progress {
-            file.keep(self.carrier.progress())?;
+            file.keep(self.carrier.progress(), self.carrier.wheels())?;
         }
         self.take_plan(senses.time);
         if let Some(signal) = self.carrier.take_signal().filter(|signal| signal.read != signal.expected) {

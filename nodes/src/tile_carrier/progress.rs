@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use nav_lib::tiles::{Carrier, Load, Place, Progress};
+use nav_lib::tiles::{Carrier, Load, Place, Progress, Wheels};
 use rufa_files::yaml::{self, Document};
 use serde::{Deserialize, Serialize};
 
 use crate::ros::{self, Node};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -18,6 +18,8 @@ struct Content {
     place: Option<Place>,
     load: Option<Load>,
     delivered: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wheels: Option<Wheels>,
 }
 
 pub(super) struct ProgressFile {
@@ -33,8 +35,12 @@ impl ProgressFile {
         if path.exists() {
             let remedy = "cannot go on from the progress file; correct it, or delete it to begin afresh";
             let file = Document::read(&path).context(remedy)?;
-            let Content { place, load, delivered, .. } =
+            let Content { place, load, delivered, wheels, .. } =
                 file.version(VERSION).and_then(|_| file.parse()).context(remedy)?;
+            wheels
+                .map_or(Ok(()), |wheels| carrier.set_wheels(wheels))
+                .map_err(|bad| file.error_at("wheels", bad))
+                .context(remedy)?;
             let mut progress = Progress::default();
             (progress.place, progress.load, progress.delivered) = (place, load, delivered);
             carrier.resume(progress).with_context(|| path.display().to_string()).context(remedy)?;
@@ -44,10 +50,12 @@ impl ProgressFile {
     }
 
     /// Writes `progress` if it is news.
-    pub fn keep(&mut self, progress: Progress) -> Result<()> {
+    pub fn keep(&mut self, progress: Progress, wheels: Option<Wheels>) -> Result<()> {
         if self.kept != Some(progress) {
             let Progress { place, load, delivered, .. } = progress;
-            yaml::write(&self.path, &Content { version: VERSION, place, load, delivered })?;
+            // The first version has all but the wheels.
+            let version = if wheels.is_some() { VERSION } else { 1 };
+            yaml::write(&self.path, &Content { version, place, load, delivered, wheels })?;
             self.kept = Some(progress);
         }
         Ok(())

@@ -29,6 +29,8 @@ pub enum Method {
     Wavefront,
     /// A wavefront planner that is told of every change to the map, at no cost.
     InformedWavefront,
+    /// As [`Method::BumperAndSonar`], with its heading from the wheels alone.
+    AsPublished,
 }
 
 /// One run of one method.
@@ -50,9 +52,10 @@ impl Method {
         let mut scenario = BugScenario::new(course, conditions, seed);
         let mut effort = Effort::default();
         let mut settings = Settings::default();
+        settings.heading_from_walls = matches!(self, Self::BumperAndSonar | Self::TwoSonars);
         let spec = &mut scenario.simulation_mut().robots[0].spec;
         match self {
-            Self::BumperAndSonar => (effort.bumpers, effort.sonars) = (1, 1),
+            Self::BumperAndSonar | Self::AsPublished => (effort.bumpers, effort.sonars) = (1, 1),
             Self::TwoBumpers => {
                 spec.sonars = vec![SonarSpec { range: WHISKER, ..SonarSpec::towards(FRAC_PI_2) }];
                 (spec.faults.sonar_dropout, effort.bumpers) = (0.0, 2);

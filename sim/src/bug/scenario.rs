@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Course;
 use crate::drawing::{Drawing, Ink, Shape};
+use crate::specular::SMOOTH_WALL_GRAZING;
 use crate::{CELL, RobotSpec, Scenario, Simulation, Solid, SonarSpec, Verdict};
 
 /// A robot that stops within two cells of its goal has reached it.
@@ -31,6 +32,8 @@ pub struct Conditions {
     pub sonar_noise: f64,
     /// The share of pings whose echo is lost.
     pub dropouts: f64,
+    /// Whether walls are smooth, so that the sonar loses one that it meets at under 60°.
+    pub smooth_walls: bool,
 }
 
 impl Conditions {
@@ -51,6 +54,7 @@ impl Conditions {
         let faults = &mut spec.faults;
         (faults.wheel_slip, faults.wheel_mismatch) = (self.slip, self.mismatch);
         (faults.sonar_noise, faults.sonar_dropout) = (self.sonar_noise, self.dropouts);
+        faults.sonar_grazing = if self.smooth_walls { SMOOTH_WALL_GRAZING } else { 0.0 };
         (faults.compass_bias, faults.compass_noise) = (4_f64.to_radians(), 3_f64.to_radians());
         spec
     }

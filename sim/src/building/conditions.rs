@@ -99,7 +99,7 @@ impl Conditions {
             wheel_lag: 0.15,
             wheels_spin: true,
             sonar_noise: 0.005,
-            sonar_grazing: 60_f64.to_radians(),
+            sonar_grazing: crate::specular::SMOOTH_WALL_GRAZING,
             ..Faults::default()
         };
         spec

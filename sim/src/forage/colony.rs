@@ -32,6 +32,7 @@ pub struct Colony {
     carrying: Vec<bool>,
     delivered: Vec<u32>,
     last_event: f64,
+    beacon_loss: f64,
     vacated: Vec<Point>,
 }
 
@@ -50,8 +51,8 @@ pub struct ColonyTrial {
 }
 
 impl Colony {
-    /// The most foragers that can wait within sight of home, and a few more.
-    pub const MAX_FORAGERS: u32 = 30;
+    /// The most foragers that wait round home.
+    pub const MAX_FORAGERS: u32 = 100;
 
     /// With no `loads`, each forager has only to reach the food.
     pub fn new(setup: Setup, foragers: u32, loads: u32) -> Result<Self, BadSetting> {
@@ -84,8 +85,15 @@ impl Colony {
             carrying,
             delivered,
             last_event: 0.0,
+            beacon_loss: PACKET_LOSS,
             vacated: vec![],
         })
+    }
+
+    /// The same, with this share of the foragers' beacons lost to each listener; 1 is no such radio.
+    #[doc(hidden)]
+    pub fn losing_beacons(self, beacon_loss: f64) -> Self {
+        Self { beacon_loss, ..self }
     }
 
     /// Runs the colony in one process, over a radio that loses and repeats packets, until every
@@ -133,6 +141,10 @@ impl Colony {
                     .iter_mut()
                     .filter(|_| !chance(&mut radio, PACKET_LOSS))
                     .for_each(|forager| drop(forager.hear(&packet)));
+            }
+            for beacon in robots.iter_mut().filter_map(Foraging::due_beacon).collect::<Vec<_>>() {
+                let listeners = robots[1..].iter_mut().filter(|_| !chance(&mut radio, self.beacon_loss));
+                listeners.for_each(|forager| forager.hear_beacon(&beacon));
             }
             let mut behaviours: Vec<&mut dyn Behaviour> =
                 robots.iter_mut().map(|robot| robot as &mut dyn Behaviour).collect();
@@ -190,7 +202,7 @@ fn waiting_places(setup: &Setup, simulation: &Simulation) -> Vec<Point> {
     let is_free = |at: &Point| {
         setup.has_room(&simulation.arena, *at, 0.2) && food_reached(&simulation.arena, *at).is_none()
     };
-    (0..4).flat_map(ring).filter(is_free).collect()
+    (0..12).flat_map(ring).filter(is_free).collect()
 }
 
 impl Scenario for Colony {

@@ -58,6 +58,16 @@ impl Setup {
         Self::new(Some(world), profile, method, seed)
     }
 
+    /// A world in which 10 m are taught, through the middle of a door of this width.
+    #[doc(hidden)]
+    pub fn through_door(width: f64, profile: Profile, method: Method, seed: u64) -> Self {
+        let (path, food) = ([Point::new(6.0, 6.0), Point::new(16.0, 6.0)], Point::new(16.4, 6.0));
+        let mut world =
+            generate::along(&path, Some(food), [20.0, 12.0], &mut stream(seed, Stream::World as u64));
+        world.boxes = vec![[11.0, 0.0, 11.15, 6.0 - width / 2.0], [11.0, 6.0 + width / 2.0, 11.15, 12.0]];
+        Self::new(Some(world), profile, method, seed)
+    }
+
     /// Whether the world has food, or a taught route whose end stands for it.
     pub fn has_goal(&self) -> bool {
         !self.world.teach.is_empty() || !food_in(&self.world.arena()).is_empty()

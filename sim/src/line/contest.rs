@@ -42,6 +42,11 @@ pub struct ContestSettings {
     pub sensor: LineSensor,
     /// Whether the wheels slip, the gyro drifts, sightings scatter and the start is askew.
     pub noise: bool,
+    /// The size of that noise, as a multiple of the usual. Default 1.
+    #[default(1.0)]
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub noise_size: f64,
     /// What the robot can do. Cornering harder than its grip allows ends the run.
     pub limits: Limits,
     /// They hold on every lap.
@@ -131,7 +136,8 @@ fn robot(settings: &ContestSettings) -> RobotSpec {
             gyro_drift: 0.003,
             gyro_noise: 0.01,
             ..Faults::default()
-        };
+        }
+        .among_smooth_walls(settings.noise_size);
     }
     spec
 }
@@ -147,7 +153,7 @@ impl Scenario for Contest {
 
     fn sense(&mut self, robot: usize) -> Senses {
         let (mut senses, pose) = (self.simulation.sense(robot), self.simulation.robots[robot].pose());
-        let noise = if self.settings.noise { SIGHTING_NOISE } else { 0.0 };
+        let noise = if self.settings.noise { self.settings.noise_size * SIGHTING_NOISE } else { 0.0 };
         senses.line =
             Reading::new(senses.time, self.settings.sensor.sense(&self.paint, pose, noise, &mut self.random));
         senses

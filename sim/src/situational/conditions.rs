@@ -98,6 +98,13 @@ pub struct Conditions {
     pub misplaced: Option<u32>,
     /// Whether the robot has to learn the map. Junctions then tell only which way their roads leave.
     pub explore: bool,
+    /// Whether the robot has no compass.
+    pub no_compass: bool,
+    /// Whether it is told which way it faces, as well as a person can put it down: to σ 5°.
+    pub told_heading: bool,
+    /// With this, walls are smooth, so that sonars lose them at a slant; and `noise` is this many times its usual size.
+    #[doc(hidden)]
+    pub among_smooth_walls: Option<f64>,
 }
 
 impl Conditions {
@@ -115,6 +122,9 @@ impl Conditions {
                 ..Profile::new(ProfileName::Field).faults
             };
         }
+        spec.compass = !self.no_compass;
+        spec.faults =
+            self.among_smooth_walls.map_or(spec.faults, |noise| spec.faults.among_smooth_walls(noise));
         spec
     }
 }

@@ -1,6 +1,6 @@
 //! One robot, one map and one route.
 
-use nav_lib::geometry::{Point, Pose};
+use nav_lib::geometry::{Point, Pose, wrap_angle};
 use nav_lib::random::{Random, chance, gaussian, stream};
 use nav_lib::situational::rules::Rulebook;
 use nav_lib::situational::{Closures, Goal, GoalError, Map, MapError, Planner, Road, Search, Settings};
@@ -15,6 +15,8 @@ use crate::{Arena, Post, Run, Scenario, Simulation, Solid, Verdict, tick};
 
 /// A junction's beacon is heard within this many metres.
 const BEACON_RANGE: f64 = 0.6;
+/// σ of the heading of a robot that is put down by hand: 5°.
+const PLACING: f64 = 0.087;
 const OBSTACLE_RADIUS: f64 = 0.125;
 /// σ of each point of a painted line, in metres, and the share of stop-line readings that are lost.
 const LINE_SIGMA: f64 = 0.005;
@@ -88,6 +90,9 @@ impl Journey {
         let mut planner =
             Planner::new(if explore { Map::default() } else { self.file.map.clone() }, rules, settings)?;
         planner.stand_on(*route.first().ok_or(GoalError::Empty)?)?;
+        if self.conditions.told_heading {
+            planner.face(wrap_angle(self.file.facing + gaussian(&mut self.random.clone(), PLACING)))?;
+        }
         planner.start(if explore { Goal::explore(route) } else { Goal::route(route) })?;
         Ok(planner)
     }

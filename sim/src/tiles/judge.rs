@@ -43,8 +43,10 @@ pub struct Tally {
     pub worst_drift: f64,
     /// How often the cart waited for the way to clear.
     pub waits: u32,
-    /// How often it touched a person or equipment. The first time ends the run.
+    /// How often it touched equipment, or hurt a person. The first time ends the run.
     pub collisions: u32,
+    /// How often it touched a person harmlessly.
+    pub touches: u32,
 }
 
 #[derive(Debug, Clone)]

@@ -1,6 +1,8 @@
-//! People who cross the floor. They do not walk into the cart, but nor do they get out of its way.
+//! People who cross the floor. They do not walk into the cart, but nor do they get out of its way until it touches them.
 
-use nav_lib::geometry::{Point, Pose};
+use std::f64::consts::TAU;
+
+use nav_lib::geometry::{Point, Pose, unit};
 use nav_lib::random::{Random, chance, uniform};
 use nav_lib::tiles::Floor;
 
@@ -12,6 +14,8 @@ const RADIUS: f64 = 0.2;
 const PACE: f64 = 1.0;
 /// Nobody steps nearer than this many metres to the cart.
 const BERTH: f64 = 0.3;
+/// Someone who is touched begins to move after this many seconds.
+const REACTION: f64 = 0.3;
 /// At the end of a walk a person stands for up to this many seconds; one time in twenty, for up to this many.
 const USUAL_PAUSE: f64 = 15.0;
 const LONG_PAUSE: f64 = 120.0;
@@ -22,6 +26,7 @@ pub(super) struct Person {
     at: Point,
     bound_for: Point,
     pause: f64,
+    is_touched: bool,
 }
 
 impl Person {
@@ -29,7 +34,7 @@ impl Person {
     pub fn new(floor: &Floor, random: &mut Random) -> Self {
         let south = -floor.cart().length * floor.tile() - 1.0;
         let at = Point::new(uniform(random, 0.0, f64::from(floor.size()[0]) * floor.tile()), south);
-        Self { at, bound_for: at, pause: 0.0 }
+        Self { at, bound_for: at, pause: 0.0, is_touched: false }
     }
 
     pub fn body(&self) -> Solid {
@@ -41,18 +46,31 @@ impl Person {
         floor.cart().distance(cart.to_local(self.at) / floor.tile()) * floor.tile() - RADIUS
     }
 
+    /// Takes whether the cart is touching, and says whether that is new.
+    pub fn feel(&mut self, is_touched: bool) -> bool {
+        let is_new = !std::mem::replace(&mut self.is_touched, is_touched) && is_touched;
+        if is_new {
+            self.pause = REACTION;
+        }
+        is_new
+    }
+
     pub fn walk(&mut self, floor: &Floor, cart: Pose, seconds: f64, random: &mut Random) {
         self.pause -= seconds;
         if self.pause > 0.0 {
             return;
         }
+        if self.is_touched {
+            let gap_after = |to: &Point| Self { at: *to, ..*self }.gap(floor, cart);
+            let steps = (0..16).map(|step| self.at + unit(TAU * f64::from(step) / 16.0) * PACE * seconds);
+            let best =
+                steps.filter(|&to| has_room(floor, to)).max_by(|a, b| gap_after(a).total_cmp(&gap_after(b)));
+            self.at = best.unwrap_or(self.at);
+            return;
+        }
         let next = Self { at: self.at + (self.bound_for - self.at).cap_magnitude(PACE * seconds), ..*self };
         let gap = next.gap(floor, cart);
-        let free = (gap > BERTH || gap > self.gap(floor, cart))
-            && floor
-                .equipment()
-                .iter()
-                .all(|shape| shape.distance(next.at / floor.tile()) * floor.tile() > RADIUS);
+        let free = (gap > BERTH || gap > self.gap(floor, cart)) && has_room(floor, next.at);
         if free {
             *self = next;
         }
@@ -68,4 +86,8 @@ impl Person {
             );
         }
     }
+}
+
+fn has_room(floor: &Floor, at: Point) -> bool {
+    floor.equipment().iter().all(|shape| shape.distance(at / floor.tile()) * floor.tile() > RADIUS)
 }

@@ -16,12 +16,17 @@ use super::people::Person;
 use super::surface::Surface;
 use super::{Tally, Task};
 use crate::drawing::{Drawing, Ink, Shape};
+use crate::specular::{SMOOTH_WALL_GRAZING, specular_echo};
 use crate::{Arena, RobotSpec, Run, Scenario, Simulation, Solid, SonarSpec, Verdict, tick};
 
 /// The floor is read 20 times a second, so that the brief middle tile of a turn is seen.
 const TICK: Duration = Duration::from_millis(50);
 /// What the sensor reads on a dark tile and on a light one.
 const BRIGHTNESS: [f64; 2] = [0.15, 0.85];
+/// A touch is harmless up to this many m/s (docs/methods/tiles.md derives it), if the person gets clear before
+/// being pushed this many metres.
+const HARMLESS_SPEED: f64 = 0.16;
+const HARMLESS_DEPTH: f64 = 0.1;
 /// A floor with more tiles than this is drawn without them.
 const MOST_TILES_DRAWN: i32 = 10_000;
 
@@ -45,6 +50,8 @@ pub struct Conditions {
     /// The whole angle that is heard at each end, in radians. Default π, which takes a few transducers.
     #[default(PI)]
     pub sonar_cone: f64,
+    /// Whether equipment is smooth, so that the sonars lose a side that they meet at under 60°.
+    pub smooth_walls: bool,
 }
 
 impl Conditions {
@@ -58,6 +65,7 @@ impl Conditions {
             floor_noise: 0.12,
             dropouts: 0.05,
             sonar_cone: PI,
+            smooth_walls: true,
         }
     }
 
@@ -72,11 +80,11 @@ impl Conditions {
         setting::within("sonar_cone", self.sonar_cone, 0.0, PI)
     }
 
-    /// The default settings, with the tolerance of this class of wheels. A cart with ideal ones
-    /// need not look round. None is told which wheel is the larger.
+    /// The default settings, with the sonars that are fitted. Only the paper's ideal cart is told anything of
+    /// its wheels, so that it need not look round.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        settings.wheel_tolerance = self.mismatch.clamp(settings.wheel_tolerance, 0.1);
+        settings.sonar_cone = self.sonar_cone;
         if self.mismatch == 0.0 && self.slip == 0.0 {
             (settings.wheel_tolerance, settings.placing_tolerance) = (0.0, 0.0);
         }
@@ -187,17 +195,33 @@ impl TileScenario {
         *pose = Pose::at(pose.position() + tiles * self.floor.tile(), pose.yaw);
     }
 
-    /// All that a sonar hears and the body can touch. The arena's `movable` are things left lying about.
-    fn solids(&self) -> impl Iterator<Item = Solid> {
-        let things = self.equipment.iter().chain(&self.simulation.arena.movable).copied();
-        things.chain(self.people.iter().map(Person::body))
+    /// The arena's `movable` are things left lying about.
+    fn things(&self) -> impl Iterator<Item = Solid> {
+        self.equipment.iter().chain(&self.simulation.arena.movable).copied()
+    }
+
+    /// Counts the touches, and says whether one is too fast or goes on too far.
+    fn hurts_someone(&mut self, pose: Pose) -> bool {
+        let (velocity, cart) = (self.simulation.robots[0].velocity(), self.floor.cart());
+        let closing = velocity.speed.abs()
+            + velocity.turn_rate.abs() * (cart.length - cart.width) / 2.0 * self.floor.tile();
+        let mut hurts = false;
+        for person in &mut self.people {
+            let depth = -person.gap(&self.floor, pose);
+            hurts |= depth > 0.0 && (closing > HARMLESS_SPEED || depth > HARMLESS_DEPTH);
+            if person.feel(depth > 0.0) && !hurts {
+                self.judge.tally.touches += 1;
+                self.simulation.robots[0].track.contacts += 1;
+            }
+        }
+        hurts
     }
 
     fn collides(&self, pose: Pose) -> bool {
         let half = Vector::new(self.floor.cart().length, self.floor.cart().width) * self.floor.tile() / 2.0;
         let outline =
             |step: u32| pose.to_world(unit(TAU * f64::from(step) / 180.0).component_mul(&half).into());
-        let mut near = self.solids().filter(|solid| solid.distance(pose.position()) <= half.x);
+        let mut near = self.things().filter(|solid| solid.distance(pose.position()) <= half.x);
         near.any(|solid| {
             let nearest = pose.to_local(solid.nearest(pose.position()));
             nearest.coords.component_div(&half).norm() < 1.0
@@ -225,9 +249,15 @@ impl Scenario for TileScenario {
         for (sonar, spec) in senses.sonars.iter_mut().zip(&self.simulation.robots[robot].spec.sonars) {
             let axis = pose.yaw + spec.direction;
             let from = pose.position() + unit(axis) * (cart.length * tile / 2.0);
-            let near = self.solids().filter(|solid| solid.distance(from) <= spec.range);
-            let echo =
-                near.filter_map(|solid| solid.distance_in_cone(from, axis, spec.cone / 2.0)).reduce(f64::min);
+            let solids = self.things().chain(self.people.iter().map(Person::body));
+            let near: Vec<Solid> = solids.filter(|solid| solid.distance(from) <= spec.range).collect();
+            let echo = match self.conditions.smooth_walls {
+                true => specular_echo(near.iter(), from, axis, spec.cone / 2.0, SMOOTH_WALL_GRAZING),
+                false => near
+                    .iter()
+                    .filter_map(|solid| solid.distance_in_cone(from, axis, spec.cone / 2.0))
+                    .reduce(f64::min),
+            };
             let heard = echo
                 .filter(|&range| range <= spec.range && !chance(&mut self.random, self.conditions.dropouts));
             sonar.range = Reading::new(senses.time, heard.unwrap_or(f64::INFINITY));
@@ -238,7 +268,7 @@ impl Scenario for TileScenario {
     fn judge(&mut self, statuses: &[Status]) -> Option<Verdict> {
         let pose = self.simulation.robots[0].pose();
         let in_tiles = Pose::at(pose.position() / self.floor.tile(), pose.yaw);
-        if self.collides(pose) {
+        if self.hurts_someone(pose) || self.collides(pose) {
             self.judge.tally.collisions += 1;
             self.simulation.robots[0].track.contacts += 1;
             return Some(Verdict::failure(format!("a collision at ({:.1}, {:.1})", in_tiles.x, in_tiles.y)));

@@ -292,3 +292,39 @@ fn a_one_way_road_into_a_dead_end_is_not_taken() {
     file.map.add_one_way_road(4, 20, Way::Azimuth).unwrap();
     assert_arrives(&Trip::on(file).route(&[4, 20, 5]).drive(), &[4, 5]);
 }
+
+#[test]
+fn with_no_compass_it_finds_its_heading_by_a_marker_or_says_that_it_cannot() {
+    let mut trip = Trip::paper().block("7-13");
+    (trip.conditions.no_compass, trip.conditions.noise, trip.file.facing) = (true, true, 2.0);
+    let ending = |trip: &Trip| {
+        let (mut journey, mut planner) = trip.set_up();
+        journey.drive(&mut planner)
+    };
+    assert!(ending(&trip).success);
+    trip.conditions.missed = 1.0;
+    let run = ending(&trip);
+    assert!(
+        run.reason.contains("no marker shows which way") && run.robots[0].distance < 0.1,
+        "{}",
+        run.reason
+    );
+}
+
+#[test]
+fn it_goes_a_longer_way_than_down_a_one_way_road_with_a_single_exit() {
+    let mut map = Map::default();
+    for (id, at) in [(1, [0.0, 0.0]), (2, [2.5, 0.0]), (3, [5.0, 0.0]), (4, [2.5, 2.5])] {
+        map.add_landmark(id, at.into()).unwrap();
+    }
+    map.add_one_way_road(1, 2, Way::Azimuth).unwrap();
+    [(2, 3), (1, 4), (4, 3)].into_iter().for_each(|(from, to)| map.add_road(from, to, Way::Azimuth).unwrap());
+    let trip = Trip::on(MapFile::new(map)).route(&[1, 3]).block("2-3");
+    let arrives = |weighs: bool| {
+        let (mut journey, mut settings) = (trip.set_up().0, Settings::default());
+        settings.weigh_one_way_roads = weighs;
+        let mut planner = journey.planner(&trip.rules, settings).unwrap();
+        journey.drive(&mut planner).success
+    };
+    assert_eq!([true, false].map(arrives), [true, false]);
+}

@@ -58,6 +58,8 @@ impl Tracks {
             let first = self.tracks.partition_point(|track| track.id < found.id);
             let twins = self.tracks[first..].iter().take_while(|track| track.id == found.id && step > 0.0);
             let shifts = twins.map(|track| Quad(found.corners).centre() - track.quad.centre());
+            // One that has gone farther than its own size has jumped, or is another.
+            let shifts = shifts.filter(|shift| shift.norm_squared() < Quad(found.corners).area());
             Some(shifts.min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()))? / step)
         };
         let velocities: Vec<_> = found.markers.iter().map(velocity).collect();

@@ -5,6 +5,7 @@ mod places;
 use serde::{Deserialize, Serialize};
 
 use super::automaton::{Discovery, Errand, Journey, Recorder, Step};
+use super::beacon::{Beacons, channel_of};
 use super::route::{Content, Route, RouteError};
 use super::sleep::Sleep;
 use super::{Method, Settings, WeakStretch, paper, robust};
@@ -67,6 +68,7 @@ pub struct Foraging {
     awaits_route: bool,
     navigator: Box<robust::Navigator>,
     has_network: bool,
+    beacons: Beacons,
 }
 
 impl Behaviour for Foraging {
@@ -77,6 +79,7 @@ impl Behaviour for Foraging {
         if self.compass.finds_none(senses) && self.is_by_paper() {
             self.state = self.end(Err(Failure::SensorMissing.because(NO_COMPASS)));
         }
+        self.beacons.set_time(senses.time);
         self.wait = self.reason_to_wait(senses);
         let is_held = self.paused || self.wait.is_some();
         if (is_held || !matches!(self.state, GoTo)) && (self.has_network || matches!(self.state, Record(_))) {
@@ -97,7 +100,7 @@ impl Behaviour for Foraging {
                 Act(action) => (ComeBack(come_back, route), action),
                 Done(home) => (self.hand_over(route, home), Action::Stop),
             },
-            RepeatPath(mut repeat) => match (repeat.step(senses), repeat.laps()) {
+            RepeatPath(mut repeat) => match (repeat.step_among(senses, &mut self.beacons), repeat.laps()) {
                 (Act(action), _) => (RepeatPath(repeat), action),
                 (Done(arrival), laps) => (self.end_after(laps, arrival), Action::Stop),
             },
@@ -168,6 +171,7 @@ impl Foraging {
             awaits_route: role == Role::Forager,
             navigator: Box::new(robust::Navigator::new(settings, seed)),
             has_network: false,
+            beacons: Beacons::new(seed as u32),
         })
     }
 
@@ -175,6 +179,24 @@ impl Foraging {
     /// that is damaged, cut off or too new is refused, and never moves the robot.
     pub fn hear(&mut self, packet: &[u8]) -> Result<Option<Route>, RouteError> {
         self.sleep.hear(packet)
+    }
+
+    /// Gives it the number by which a colony's other robots know it. No two may have the same. The default is the seed.
+    #[doc(hidden)]
+    pub fn set_call_sign(&mut self, call_sign: u32) {
+        self.beacons.call_sign = call_sign;
+    }
+
+    /// The packet that a forager in a colony is to send to the others now, if one is due.
+    #[doc(hidden)]
+    pub fn due_beacon(&mut self) -> Option<Vec<u8>> {
+        self.beacons.due()
+    }
+
+    /// Takes such a packet. Anything else is passed over.
+    #[doc(hidden)]
+    pub fn hear_beacon(&mut self, packet: &[u8]) {
+        self.beacons.hear(packet);
     }
 
     /// The route that this scout has found, from the time when it is to be shared.
@@ -266,6 +288,7 @@ impl Foraging {
     pub fn cancel(&mut self) {
         self.awaits_route = false;
         self.navigator.end_tour();
+        self.beacons.end_journey();
         (self.laps, self.state, self.outcome, self.paused) = (self.laps(), State::Sleep, None, false);
     }
 
@@ -354,6 +377,7 @@ impl Foraging {
                 ));
             }
         };
+        self.beacons.tune(channel_of(&route));
         self.route = Some(route);
         Ok(self.begin(State::RepeatPath(errand)))
     }
@@ -370,6 +394,7 @@ impl Foraging {
     fn end_after(&mut self, laps: u32, outcome: Result<(), Status>) -> State {
         (self.outcome, self.laps) = (Some(outcome), laps);
         self.paused = false;
+        self.beacons.end_journey();
         State::Sleep
     }
 }

@@ -81,6 +81,8 @@ pub(super) struct Leg {
     began: f64,
     /// How far along the robot was when it last had one of the route's landmarks in view.
     confirmed_at: f64,
+    /// Whether the robot has found the goal on an earlier trip, so that a vague position does not explain its absence.
+    pub knows_goal: bool,
 }
 
 impl Leg {
@@ -95,6 +97,7 @@ impl Leg {
             searches: 0,
             began: around.clock,
             confirmed_at: 0.0,
+            knows_goal: false,
         }
     }
 
@@ -124,6 +127,11 @@ impl Leg {
         self
     }
 
+    /// Keeps to the path itself from now on.
+    pub fn leave_lane(&mut self) {
+        self.track.lane = 0.0;
+    }
+
     pub fn is_looking(&self) -> bool {
         matches!(self.state, State::LookAround(_))
     }
@@ -146,7 +154,8 @@ impl Leg {
         {
             self.confirmed_at = locator.along();
         }
-        if around.indoors && locator.is_sure() && locator.sigma_that_matters(&self.course) < EXACT {
+        let is_exact = around.indoors && locator.sigma_that_matters(&self.course) < EXACT;
+        if locator.is_sure() && (is_exact || around.has_the_track) {
             around.presume_open(&Stretch { course: &self.course, locator, around }.line(-0.3, 1.5));
         }
         if (locator.position() - before).norm() > CARRIED + moved.shift.norm() {
@@ -244,7 +253,7 @@ impl Leg {
             && (locator.along() - self.confirmed_at > UNRECOGNISED_END || locator.is_in_doubt());
         locator.is_sure()
             && locator.has_recognised()
-            && locator.sigma() < 0.6 * around.settings.reach
+            && (self.knows_goal || locator.sigma() < 0.6 * around.settings.reach)
             && !is_stale
     }
 

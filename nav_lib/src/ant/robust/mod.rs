@@ -7,6 +7,8 @@
 //! | `leg.rs`, `track.rs`, `look_around.rs`, `move_to.rs`, `sweep.rs`, `choose.rs`, `pilot.rs` | The bottom level |
 //! | `surroundings/` | What the robot knows of the few metres around it |
 //! | `passage.rs`, `detour.rs` | The way round what stands on the path |
+//! | `explore/` | The search of a building |
+//! | `traffic/` | Who goes and who makes way, in a colony |
 //! | `record/` | From a drive to a route: its path, its markers and its scenery |
 //! | `course.rs`, `id_shares.rs`, `locator/` | The route as it is driven, and where the robot is on it |
 //! | `network/`, `go_to/` | Saved routes joined into one network, and trips over it to named places |
@@ -14,6 +16,7 @@
 mod choose;
 mod course;
 mod detour;
+mod explore;
 mod go_to;
 mod id_shares;
 mod leg;
@@ -30,6 +33,7 @@ mod search;
 mod surroundings;
 mod sweep;
 mod track;
+mod traffic;
 
 pub(super) use go_to::Navigator;
 pub use go_to::{Estimate, Progress};

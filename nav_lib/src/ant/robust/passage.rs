@@ -15,6 +15,8 @@ const WALLS_GO_ON: f64 = 2.0;
 const DEPTH: f64 = 0.45;
 /// Indoors a detour keeps within this many metres of the path, and so out of rooms.
 const LEASH: f64 = 1.0;
+/// In m/s.
+const SLACKENING: f64 = 0.02;
 /// Seconds between the looks round of a robot that waits.
 const LOOK_AGAIN: f64 = 25.0;
 
@@ -56,8 +58,8 @@ impl Stretch<'_> {
     }
 
     /// Where a detour may go.
-    pub fn bounds(&self, passage: Option<&Passage>) -> Bounds {
-        if !self.around.indoors || self.around.settings.colony {
+    pub fn bounds(&self, passage: Option<&Passage>, stalled_for: f64) -> Bounds {
+        if !self.around.has_the_track && (!self.around.indoors || self.around.settings.colony) {
             return Bounds::default();
         }
         // The leash does not follow a robot that backs away, or it would be led round into a room.
@@ -65,9 +67,11 @@ impl Stretch<'_> {
             Some(passage) => ((passage.along - self.locator.along()).max(-1.0), passage.off_path),
             None => (0.0, self.off_path()),
         };
+        // In the open there are no rooms to keep out of, so it may go ever farther round what blocks it.
+        let leash = LEASH + if self.around.indoors { 0.0 } else { SLACKENING * stalled_for };
         Bounds {
             guesses: passage.map_or(vec![], |passage| passage.guesses(self)),
-            leash: Some((self.line(back, 4.0), LEASH.max(off_path + 0.1))),
+            leash: Some((self.line(back, 4.0), leash.max(off_path + 0.1))),
         }
     }
 

@@ -170,7 +170,7 @@ impl Pilot {
 }
 
 /// Whether the straight way to `to` leaves `margin`, or at least comes no nearer than the robot is.
-fn is_clear(around: &Surroundings, obstacles: &[Obstacle], to: Point, margin: f64) -> bool {
+pub(super) fn is_clear(around: &Surroundings, obstacles: &[Obstacle], to: Point, margin: f64) -> bool {
     let here = around.position();
     obstacles.iter().all(|obstacle| {
         let needed = around.radius() + obstacle.radius + obstacle.berth + margin;

@@ -6,9 +6,11 @@ use super::leg::{Ending, Follower, Leg};
 use super::locator::{Locator, Uncertainty};
 use super::pilot::{Pilot, Target};
 use super::surroundings::{Moved, Surroundings};
+use super::traffic::{Traffic, Trip};
 use crate::ant::Settings;
 use crate::ant::automaton::Step::{self, Act, Done};
 use crate::ant::automaton::{Errand, Journey};
+use crate::ant::beacon::Beacons;
 use crate::ant::route::Trail;
 use crate::geometry::{Point, Pose, Vector, angle_of, path_length, rotate, unit, wrap_angle};
 use crate::random::{Random, stream, uniform};
@@ -37,6 +39,11 @@ pub(in crate::ant) struct RepeatPath {
     state: State,
     laps: u32,
     food_is_gone: bool,
+    /// Once it has come home for good.
+    way_home: Option<Course>,
+    /// Only in a colony.
+    traffic: Option<Traffic>,
+    last_time: Option<f64>,
 }
 
 impl RepeatPath {
@@ -55,6 +62,10 @@ impl RepeatPath {
             state: State::Start,
             laps: 0,
             food_is_gone: false,
+            traffic: (settings.colony && journey == Journey::Shuttle && trail.way_back.is_none())
+                .then(Traffic::new),
+            way_home: None,
+            last_time: None,
         }
     }
 
@@ -106,6 +117,33 @@ impl RepeatPath {
         Act(Action::Stop)
     }
 
+    /// What the traffic asks of the robot, if anything.
+    fn give_way(&mut self, others: &mut Beacons, seconds: f64) -> Option<Step<Result<(), Status>>> {
+        let (traffic, is_alone) = (self.traffic.as_mut()?, others.peers().next().is_none());
+        self.follower.around.has_the_track = !is_alone;
+        let (is_outbound, way_home) = (matches!(self.state, State::Out(_)), self.way_home.as_ref());
+        let (course, is_looking) = match &mut self.state {
+            State::Out(leg) | State::Back(leg) => {
+                // Lanes are for robots that cannot hear one another.
+                if !is_alone {
+                    leg.leave_lane();
+                }
+                (&leg.course, leg.is_looking())
+            }
+            State::Park { .. } if !is_alone => (way_home?, false),
+            State::Park { .. } | State::Start => return None,
+        };
+        let trip = Trip {
+            course,
+            is_outbound,
+            is_looking,
+            food_is_gone: self.food_is_gone,
+            is_over: way_home.is_some(),
+        };
+        let action = traffic.step(trip, &mut self.follower, others, seconds)?;
+        Some(if traffic.is_parked() { Done(Ok(())) } else { Act(action) })
+    }
+
     /// Only now that it has senses does the robot know its compass.
     fn first_leg(&mut self, reversed: bool) -> Leg {
         let leg = self.leg(reversed).after_a_look(&self.follower.around);
@@ -118,7 +156,10 @@ impl RepeatPath {
         // Two lanes with a robot's width between them.
         let lane = if self.journey == Journey::Shuttle { around.settings.robot_length + 0.05 } else { 0.0 };
         let seeks_goal = !matches!(self.journey, Journey::Patrol { .. });
-        Leg::new(course(&self.trail, reversed, &around.settings), lane, seeks_goal, around)
+        let mut leg = Leg::new(course(&self.trail, reversed, &around.settings), lane, seeks_goal, around);
+        leg.knows_goal =
+            self.journey == Journey::Shuttle && !reversed && self.laps > 0 && leg.course.goal.is_stored();
+        leg
     }
 
     fn gap(&self) -> Vector {
@@ -168,6 +209,7 @@ impl RepeatPath {
 
     fn next_leg(&mut self, reversed: bool) -> Leg {
         self.follower.locator.restart(Vector::zeros());
+        self.follower.locator.count_laps(self.laps, &self.follower.around);
         self.follower.around.objects.offer_again();
         self.leg(reversed)
     }
@@ -191,10 +233,9 @@ impl RepeatPath {
         let outwards = angle_of(back.at(back.path.length() - 1.5) - back.end());
         let (direction, distance) =
             (outwards + uniform(&mut self.random, 1.4, 4.9), uniform(&mut self.random, 1.8, 3.2));
-        State::Park {
-            at: locator.to_own(back.end() + unit(direction) * distance, around.position()),
-            until: around.clock + 40.0,
-        }
+        let at = locator.to_own(back.end() + unit(direction) * distance, around.position());
+        self.way_home = Some(back);
+        State::Park { at, until: around.clock + 40.0 }
     }
 
     fn locate(&mut self, moved: Moved) {
@@ -220,11 +261,26 @@ impl Errand<()> for RepeatPath {
         self.arcs()
     }
 
+    fn step_among(&mut self, senses: &Senses, others: &mut Beacons) -> Step<Result<(), Status>> {
+        let Some(traffic) = &self.traffic else { return self.step(senses) };
+        let seconds =
+            self.last_time.replace(senses.time).map_or(0.0, |then| (senses.time - then).clamp(0.0, 0.5));
+        // Time spent in a queue does not count against its patience.
+        let around = &mut self.follower.around;
+        let moved = if traffic.is_standing { around.watch(senses) } else { around.update(senses) };
+        self.locate(moved);
+        self.take_the_end_for_the_start();
+        self.give_way(others, seconds).unwrap_or_else(|| self.arcs())
+    }
+
     fn set_speed(&mut self, speed: f64) {
         self.follower.around.settings.speed = speed;
     }
 
     fn states(&self) -> Vec<&'static str> {
+        if let Some(name) = self.traffic.as_ref().and_then(Traffic::state_name) {
+            return vec![name];
+        }
         match &self.state {
             State::Start => vec![],
             State::Out(leg) | State::Back(leg) => leg.states(&self.follower.pilot),

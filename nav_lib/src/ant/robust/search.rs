@@ -1,6 +1,7 @@
 //! Search (middle level): the scout strides from one look round to the next until it sees food.
 
 use super::choose::{Choose, Stride};
+use super::explore::Explore;
 use super::look_around::LookAround;
 use super::move_to::MoveTo;
 use super::pilot::{Pilot, Target};
@@ -19,12 +20,15 @@ use crate::{Action, Failure, Senses, Sighting, Status};
 /// one; or, for a stride through walls, this many.
 const LONGEST_DETOUR: f64 = 0.9;
 const LONGEST_DETOUR_ROUND_WALLS: f64 = 6.0;
+/// Indoors, the scout makes for food that it sees within this many metres.
+const FOOD_WITHIN: f64 = 1.6;
 
 #[derive(Debug, Clone, Copy)]
 enum State {
     Start,
     LookAround(LookAround),
     Choose,
+    Explore,
     Forward { stride: Stride, until: f64 },
     MoveTo(MoveTo),
     Arrived(Point),
@@ -36,6 +40,8 @@ pub(in crate::ant) struct Search {
     floor: Floor,
     pilot: Pilot,
     choose: Choose,
+    /// In its place, once the scout has found itself to be in a building.
+    explore: Option<Explore>,
     /// Food that could not be got at.
     shunned: Vec<Point>,
     state: State,
@@ -49,6 +55,7 @@ impl Search {
             floor: Floor::default(),
             pilot: Pilot::new(stream(seed, 0)),
             choose: Choose::new(stream(seed, 1)),
+            explore: None,
             shunned: vec![],
             state: State::Start,
         }
@@ -65,19 +72,37 @@ impl Search {
                 Done(true)                           => on(State::Arrived(food.at)),
                 Done(false)                          => { self.shunned.push(food.at); on(State::Choose) }
             },
-            (_, Some(_))                             => on(State::MoveTo(MoveTo::new(around))),
-            (State::Start | State::MoveTo(_), None)  => on(State::LookAround(LookAround::new(around))),
-            (State::LookAround(mut look), None) => match look.step(around) {
+            (_, Some(food)) if self.may_go_to(&food) => on(State::MoveTo(MoveTo::new(around))),
+            (State::Choose | State::Explore, food) if self.walls().is_some() => (State::Explore, self.explore(food)),
+            (State::Explore, _)                      => on(State::Choose),
+            (State::Start | State::MoveTo(_), _)     => on(State::LookAround(LookAround::new(around))),
+            (State::LookAround(mut look), _) => match look.step(around) {
                 Act(action)                          => (State::LookAround(look), action),
                 Done(())                             => on(State::Choose),
             },
-            (State::Choose, None)                    => on(self.stride()),
-            (State::Forward { stride, until }, None) => match (stride.to - around.position()).norm() {
+            (State::Choose, _)                       => on(self.stride()),
+            (State::Forward { stride, until }, _) => match (stride.to - around.position()).norm() {
                 ..0.5                                => on(self.look()),
                 _ if self.is_in_vain(stride, until)  => { self.choose.give_up_on(stride); on(self.look()) }
                 _                                    => (self.state, self.pilot.step(around, Target { wary: around.indoors, ..Target::near(stride.to, 0.45) })),
             },
         }
+    }
+
+    /// The way that the walls run, if there are walls to be searched among, and sonars to do it with.
+    fn walls(&self) -> Option<f64> {
+        self.around.walls().filter(|_| self.around.indoors && !self.around.pings.is_empty())
+    }
+
+    /// Food that shows through a door is no reason to make straight for it.
+    fn may_go_to(&self, food: &Object) -> bool {
+        self.walls().is_none() || (food.range < FOOD_WITHIN && self.around.odometer() - food.seen_at < 0.2)
+    }
+
+    fn explore(&mut self, food: Option<Object>) -> Action {
+        let explore = self.explore.get_or_insert_with(|| Explore::new(&self.around));
+        explore.lure = food.map(|food| food.at).or(explore.lure);
+        explore.step(&self.around, &mut self.pilot, self.around.walls().unwrap_or_default())
     }
 
     fn is_in_vain(&self, stride: Stride, until: f64) -> bool {
@@ -116,7 +141,8 @@ impl Search {
 
     fn discovery(&mut self, food: Point) -> Result<Discovery, String> {
         self.floor.settle_walls();
-        let (route, angle) = self.memory.searched_route(&self.around, &self.floor, food)?;
+        let way = self.explore.as_ref().map(|explore| explore.way(self.around.odometer()));
+        let (route, angle) = self.memory.searched_route(&self.around, &self.floor, food, way)?;
         let Content::Trail(trail) = route.content() else { return Err("the route is not a trail".into()) };
         let come_back = RepeatPath::come_back(trail, self.around.clone(), self.pilot.clone(), angle);
         Ok(Discovery { come_back: Box::new(come_back), route })
@@ -153,6 +179,10 @@ impl Errand<Discovery> for Search {
         match self.state {
             State::Start | State::LookAround(_) => vec!["LookAround"],
             State::Choose => vec!["Choose"],
+            State::Explore => {
+                let below = self.explore.iter().map(Explore::state_name);
+                ["Explore"].into_iter().chain(below).chain(self.pilot.trouble()).collect()
+            }
             State::Forward { .. } => ["Forward"].into_iter().chain(self.pilot.trouble()).collect(),
             State::MoveTo(_) | State::Arrived(_) => {
                 ["MoveTo"].into_iter().chain(self.pilot.trouble()).collect()

@@ -37,7 +37,7 @@ pub(super) enum Halt {
 #[derive(Debug, Clone)]
 pub(super) struct Track {
     /// Metres to the right of the path that the robot keeps.
-    lane: f64,
+    pub lane: f64,
     /// The farthest that it has been, and when.
     headway: (f64, f64),
     passage: Option<Passage>,
@@ -55,7 +55,7 @@ impl Track {
         self.passage = self.passage.take().filter(|passage| passage.holds(&stretch));
         let is_new_ground = self.passage.as_ref().is_none_or(|passage| !passage.was_surveyed_near(&stretch));
         let is_obstructed = around.indoors && !around.settings.colony && is_new_ground && stretch.is_obstructed();
-        let bounds = stretch.bounds(self.passage.as_ref());
+        let bounds = stretch.bounds(self.passage.as_ref(), around.clock - self.headway.1);
         let target = self.target(&stretch, &bounds.guesses);
         let at_end = target.stop && (target.at - around.position()).norm() <= target.within + END;
         // One that has recognised nothing does not wait long for a way that may never have been there.

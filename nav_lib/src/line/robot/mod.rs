@@ -3,6 +3,7 @@
 mod follower;
 mod glance;
 mod localiser;
+mod pace;
 mod racer;
 mod tracer;
 mod tracker;

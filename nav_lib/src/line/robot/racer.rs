@@ -7,6 +7,7 @@ use super::FollowSettings;
 use super::follower::LINE_LOST;
 use super::glance::{Glance, Glances};
 use super::localiser::Localiser;
+use super::pace::Pace;
 use super::tracer::Tracer;
 use super::tracker::Tracker;
 use crate::geometry::{Point, Pose, path_length};
@@ -36,6 +37,9 @@ pub struct RaceSettings {
     /// The share of the grip that the plan uses; the rest is for corrections. Default 0.9.
     #[default(0.9)]
     pub effort: f64,
+    /// The share of the grip that it adds to that, lap by lap, while it holds its line. Default 0.08.
+    #[default(0.08)]
+    pub effort_gain: f64,
     /// How far the robot follows the line past its start, to know it again. Default 1.5 m.
     #[default(1.5)]
     pub overlap: f64,
@@ -55,6 +59,7 @@ impl RaceSettings {
     pub fn check(&self) -> Result<(), BadSetting> {
         setting::within("corridor", self.corridor, 0.01, 10.0)?;
         setting::within("effort", self.effort, 0.1, 1.0)?;
+        setting::within("effort_gain", self.effort_gain, 0.0, 1.0)?;
         setting::within("overlap", self.overlap, 0.5, 5.0)?;
         setting::within("max_lap_length", self.max_lap_length, 1.0, 1000.0)?;
         self.follow.check()?;
@@ -100,6 +105,7 @@ pub struct LineRacer {
     searched: usize,
     learnt: Option<(Closure, Localiser)>,
     race: Option<(Lap, Tracker)>,
+    pace: Pace,
 }
 
 impl LineRacer {
@@ -116,6 +122,7 @@ impl LineRacer {
             searched: 0,
             learnt: None,
             race: None,
+            pace: Pace::default(),
         })
     }
 
@@ -169,7 +176,12 @@ impl LineRacer {
             return Err(Failure::Lost
                 .because("the line is not where it was learnt; narrow `corridor`, or lower `effort`"));
         }
-        Ok(tracker.aim(&lap.trajectory, localiser.pose(), self.command.speed * glance.seconds))
+        let (speed, curvature) =
+            tracker.aim(&lap.trajectory, localiser.pose(), self.command.speed * glance.seconds);
+        let taken = self.pace.update(tracker.distance() / lap.trajectory.length() - 1.0, tracker.offset);
+        let RaceSettings { effort, effort_gain, .. } = self.settings;
+        // Every acceleration along a line goes with the square of the speed.
+        Ok((speed * ((effort + taken * effort_gain).min(1.0) / effort).sqrt(), curvature))
     }
 
     fn close_lap(&mut self, glance: &Glance) -> Result<bool, Status> {

@@ -13,6 +13,8 @@ pub(super) struct Tracker {
     segment: isize,
     /// Metres along the trajectory, whole laps included.
     distance: f64,
+    /// How far the robot was from it.
+    pub offset: f64,
 }
 
 impl Tracker {
@@ -25,7 +27,7 @@ impl Tracker {
             path.locate(share * path.length()).0 as isize,
             reach,
         );
-        Self { segment: foot.segment, distance: path.distance(foot.segment, foot.share) }
+        Self { segment: foot.segment, distance: path.distance(foot.segment, foot.share), offset: foot.offset }
     }
 
     pub fn distance(&self) -> f64 {
@@ -37,6 +39,7 @@ impl Tracker {
         let path = &trajectory.path;
         let foot = path.follow(pose.position(), unit(pose.yaw), self.segment, 0.0);
         (self.segment, self.distance) = (foot.segment, path.distance(foot.segment, foot.share));
+        self.offset = foot.offset;
 
         let [from, to] = [0, 1].map(|step| trajectory.waypoints()[path.index(foot.segment + step)].heading);
         let heading_error = wrap_angle(pose.yaw - from - wrap_angle(to - from) * foot.share);

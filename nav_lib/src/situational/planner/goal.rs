@@ -28,6 +28,9 @@ pub struct Settings {
     /// needs at 2 cm/s. Default 120 s. Too short, and a person who stands in a junction ends the goal.
     #[default(120.0)]
     pub patience: f64,
+    /// Whether it goes out of its way to avoid a one-way road that may trap it. Default true.
+    #[default(true)]
+    pub weigh_one_way_roads: bool,
 }
 
 impl Settings {
@@ -97,6 +100,8 @@ pub(super) struct Mission {
     pub way: VecDeque<u32>,
     /// Whether the way must be searched afresh at the next junction.
     pub off_plan: bool,
+    /// Whether it was searched at this junction.
+    pub is_freshly_planned: bool,
     /// Whether a rule has been made on this tick in answer to `replan`.
     pub answered: bool,
     pub no_way_since: Option<f64>,

@@ -11,13 +11,15 @@ mod requests;
 mod tracking;
 
 use super::controllers::{Looking, Ranges};
+use super::orientation::{self, Orientation};
 use super::passing::Passing;
 use super::reckoning::Reckoning;
 use super::rules::{Engine, Explanation, RuleError, Rulebook};
 use super::{Closures, Map, MapError, Search};
 use crate::geometry::Point;
+use crate::setting::{self, BadSetting};
 use crate::wait::{CompassWatch, Wait};
-use crate::{Action, Behaviour, Failure, Odometry, Senses, Status};
+use crate::{Action, Behaviour, Failure, Odometry, Reading, Senses, Status};
 use goal::Mission;
 pub use goal::{Goal, GoalError, Settings};
 use place::{Leg, Place};
@@ -25,6 +27,9 @@ use tracking::Stray;
 
 /// A longer gap between two ticks, in seconds, is a pause or a jump of the clock.
 const LONGEST_TICK: f64 = 1.0;
+
+/// σ of the heading of a robot that is put down by hand, or has just found a marker, in radians.
+const FACING: f64 = 0.12;
 
 /// Drives routes on a map, by rules.
 #[derive(Debug, Clone)]
@@ -37,6 +42,8 @@ pub struct Planner {
     closed: Closures,
     /// Of those, the ones that could not be passed: no junction's word opens them.
     impassable: Closures,
+    /// The roads that junctions have ever said are open.
+    heard_open: Closures,
 
     reckoning: Reckoning,
     place: Place,
@@ -53,6 +60,7 @@ pub struct Planner {
     /// The sense that it cannot do without, and lacks.
     lacking: Option<Wait>,
     compass: CompassWatch,
+    orientation: Orientation,
     /// Seconds for which it has had its senses.
     clock: f64,
     last_time: Option<f64>,
@@ -69,6 +77,7 @@ impl Planner {
             map,
             closed: Closures::default(),
             impassable: Closures::default(),
+            heard_open: Closures::default(),
             reckoning: Reckoning::new(),
             place: Place::Unknown,
             ranges: Ranges::new(),
@@ -81,6 +90,7 @@ impl Planner {
             ending: Status::idle("waiting for a goal"),
             lacking: None,
             compass: CompassWatch::default(),
+            orientation: Orientation::default(),
             clock: 0.0,
             last_time: None,
             explanations: vec![],
@@ -97,6 +107,12 @@ impl Planner {
         self.reckoning.place(at, 0.05);
         self.place = Place::Road(Leg::at(landmark, at, self.reckoning.pose().yaw));
         Ok(())
+    }
+
+    /// Tells it which way the robot faces, in radians from east, to within ten degrees or so. One that has
+    /// no compass and is not told turns to look for a marker.
+    pub fn face(&mut self, heading: f64) -> Result<(), BadSetting> {
+        setting::within("heading", heading, -7.0, 7.0).map(|()| self.reckoning.face(heading, FACING))
     }
 
     /// The map, with all that has been learnt.
@@ -136,13 +152,37 @@ impl Planner {
         self.engine.chosen("task") == Some(task)
     }
 
-    fn needed_senses(senses: &Senses) -> Result<(f64, Odometry, f64), Wait> {
+    /// Turns on the spot until a marker shows the heading, and ends the goal if none can.
+    fn find_heading(&mut self, senses: &Senses, seconds: f64) -> Action {
+        let is_new =
+            std::mem::replace(&mut self.last_frame, senses.sightings.stamp()) != senses.sightings.stamp();
+        let frame = senses.sightings.fresh().filter(|_| is_new).map_or(&[][..], Vec::as_slice);
+        self.orientation.seconds += seconds;
+        if matches!(self.place, Place::Unknown) || self.orientation.is_exhausted() {
+            (self.mission, self.orientation) = Default::default();
+            self.ending = Failure::SensorMissing.because(
+                "there is no compass, and no marker shows which way the robot faces; say where it starts, and its heading there",
+            );
+            return Action::Stop;
+        }
+        match self.orientation.look(&self.map, self.reckoning.pose(), frame) {
+            Some(heading) => self.reckoning.face(heading, FACING),
+            None => return Action::velocity(0.0, orientation::TURN_RATE),
+        }
+        Action::Stop
+    }
+
+    /// The compass is waited for if it has fallen silent, or may yet speak.
+    fn needed_senses(senses: &Senses, may_lack_compass: bool) -> Result<(f64, Odometry, Option<f64>), Wait> {
         senses.sightings.fresh().ok_or("the camera")?;
         if senses.sonars.iter().any(|sonar| sonar.range.is_stale()) {
             return Err("a sonar".into());
         }
         let (stamp, odometry, heading) = senses.unfused().ok_or("odometry")?;
-        let heading = *heading.fresh().ok_or("the compass")?;
+        let heading = match heading {
+            Reading::Absent if may_lack_compass => None,
+            heading => Some(*heading.fresh().ok_or("the compass")?),
+        };
         Wait::unless_free(senses).map(|()| (stamp, odometry, heading))
     }
 }
@@ -151,18 +191,17 @@ impl Behaviour for Planner {
     fn step(&mut self, senses: &Senses) -> Action {
         self.explanations.clear();
         let elapsed = self.last_time.replace(senses.time).map_or(0.0, |last| senses.time - last);
-        let needed = Self::needed_senses(senses);
+        let needed =
+            Self::needed_senses(senses, self.compass.finds_none(senses) || self.reckoning.is_oriented);
         self.lacking = needed.err();
-        if self.compass.finds_none(senses) && self.mission.take().is_some() {
-            self.ending = Failure::SensorMissing
-                .because("the planner needs a compass, and nothing is arriving on `heading`; fit one");
-        }
         let Ok((stamp, odometry, heading)) = needed else { return Action::Stop };
-        if (0.0..=LONGEST_TICK).contains(&elapsed) {
-            self.clock += elapsed;
-        }
+        let elapsed = if (0.0..=LONGEST_TICK).contains(&elapsed) { elapsed } else { 0.0 };
         self.reckoning.predict(stamp, odometry, heading);
         self.ranges.update(senses);
+        if !self.reckoning.is_oriented && self.mission.is_some() {
+            return self.find_heading(senses, elapsed);
+        }
+        self.clock += elapsed;
         let Some(mut mission) = self.mission.take() else { return Action::Stop };
 
         self.track(&mut mission, senses);

@@ -6,6 +6,7 @@ use super::Planner;
 use super::goal::Mission;
 use super::place::{Junction, Leg, Place};
 use crate::geometry::distance_to_segment;
+use crate::situational::risk::{self, Tolls};
 use crate::situational::rules::{Explanation, Rule};
 use crate::situational::{Closures, generate};
 
@@ -140,13 +141,17 @@ impl Planner {
         let (map, closed, search) = (&self.map, &self.closed, &mut self.search);
         let (&destination, earlier) = route.split_last()?;
         let direct = search.way(map, closed, here, destination)?;
+        let tolls = match self.settings.weigh_one_way_roads {
+            true => risk::tolls(map, closed, &self.heard_open, destination),
+            false => Tolls::new(),
+        };
         // Worked out at the first failure, so that each further one costs no search.
         let mut reachable: Option<HashSet<u32>> = None;
         for (index, &goal) in earlier.iter().enumerate().skip(stage) {
             if reachable.as_ref().is_some_and(|reachable| !reachable.contains(&goal)) {
                 continue;
             }
-            match search.way(map, closed, here, goal) {
+            match search.cheapest_way(map, (closed, &tolls), here, goal) {
                 Some(way) if search.way(map, closed, goal, destination).is_some() => {
                     return Some((index, way));
                 }
@@ -157,7 +162,9 @@ impl Planner {
                 }
             }
         }
-        Some((earlier.len(), direct))
+        let safest =
+            (!tolls.is_empty()).then(|| search.cheapest_way(map, (closed, &tolls), here, destination));
+        Some((earlier.len(), safest.flatten().unwrap_or(direct)))
     }
 
     /// Takes a new road from here, or else makes for the nearest junction that has one.
@@ -185,6 +192,7 @@ impl Planner {
             "replan",
             format!("the shortest open way is {}{}", ids.join(" "), if way.len() > 30 { " …" } else { "" }),
         );
+        mission.is_freshly_planned = true;
         mission.way = way.iter().skip(1).copied().collect();
         self.load_next_step(mission);
         self.answer(mission, first.into_iter().chain(way.get(1).map(|&next| generate::detour(way[0], next))));

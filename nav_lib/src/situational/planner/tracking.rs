@@ -114,6 +114,9 @@ impl Planner {
         let mut news = false;
         for state in told {
             let Some(to) = state.to.or_else(|| self.road_along(here, state.azimuth?)) else { continue };
+            if state.open {
+                self.heard_open.close(here, to, self.clock);
+            }
             news |= match state.open {
                 true => !self.impassable.contains(here, to) && self.closed.open(here, to),
                 false => self.closed.close(here, to, self.clock),
@@ -140,10 +143,16 @@ impl Planner {
         // the search found, that is known, unless a road has closed.
         let is_vetted = mission.way.front() == Some(&to) && self.closed.is_empty();
         let destination = mission.route.last().filter(|_| mission.survey.is_none() && !is_vetted);
+        // And what has been heard since the search may have changed the odds.
+        let is_stale = self.settings.weigh_one_way_roads
+            && mission.survey.is_none()
+            && !mission.way.is_empty()
+            && !mission.is_freshly_planned;
         let mut is_trap = |road: &Road| {
             self.map.road(to, road.from).is_none()
-                && destination
-                    .is_some_and(|&last| self.search.way(&self.map, &self.closed, to, last).is_none())
+                && (is_stale
+                    || destination
+                        .is_some_and(|&last| self.search.way(&self.map, &self.closed, to, last).is_none()))
         };
         junction.exit = road.filter(|road| !mission.off_plan && !is_trap(road)).map(Leg::along);
         junction.exit_for = towards;
@@ -209,6 +218,7 @@ impl Planner {
             self.visited.push(id);
         }
         mission.last_progress = self.clock;
+        mission.is_freshly_planned = false;
         if mission.way.pop_front() != Some(id) {
             mission.way.clear();
         }

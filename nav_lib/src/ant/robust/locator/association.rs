@@ -23,6 +23,9 @@ const SLIP: Uncertainty = Uncertainty { position: 0.5, angle: 0.15, scale: 0.03 
 /// A neighbour of a landmark that has been found multiplies the weight by this at most, since the
 /// whole landmark may have been moved.
 const NEIGHBOUR: f64 = 8.0;
+/// A landmark is moved by up to this many metres, and its objects keep their places in it to within this many.
+const MOVED_WITHIN: f64 = 3.5;
+const SAME_SHAPE: f64 = 0.25;
 
 pub(super) struct Association<'a> {
     pub object: &'a Object,
@@ -50,23 +53,39 @@ impl Association<'_> {
         }
         let mut unpaired = parent.clone().weighted(as_stranger * again);
         unpaired.remember(self.object, None);
-        unpaired.stranger = Some(self.object.at);
+        unpaired.stranger = Some((self.object.at, self.object.id));
         children.extend(if earlier.is_some() { vec![unpaired] } else { self.by_walls(unpaired) });
     }
 
     fn as_stranger(&self, parent: &Hypothesis) -> f64 {
         let at = parent.position() + parent.to_route(self.object.at - self.here);
         let facing = self.object.facing().map(|(facing, _)| facing + parent.angle());
+        let is_next_to =
+            |other: Point| !self.object.on_wall && (other - self.object.at).norm() < NEIGHBOURHOOD;
         match parent.stranger {
             _ if !self.course.has_landmarks || self.course.is_scenic(parent.along) => 1.0,
             // Home's marker is seldom anywhere but behind the start.
             _ if self.object.on_wall && self.object.id == Sighting::HOME => STRANGER_IN_VIEW,
             // The objects of one landmark are moved together.
-            Some(other) if !self.object.on_wall && (other - self.object.at).norm() < NEIGHBOURHOOD => 1.0,
+            Some((other, id)) if is_next_to(other) && self.is_moved_pair(parent, other, id) => NEIGHBOUR,
+            Some((other, _)) if is_next_to(other) => 1.0,
             _ if self.course.teacher_would_see(at, facing, parent.along) => STRANGER_IN_VIEW,
             _ if self.object.on_wall => STRANGER_OUT_OF_VIEW,
             _ => 1.0,
         }
+    }
+
+    /// Whether the object and this other stranger stand to each other as two of the route's do, a little way off.
+    /// That they fit each other then speaks no more for a robot that is astray than for a landmark that is.
+    fn is_moved_pair(&self, parent: &Hypothesis, other: Point, other_id: u32) -> bool {
+        let at = parent.position() + parent.to_route(self.object.at - self.here);
+        let apart = parent.to_route(other - self.object.at);
+        let near = self.course.landmarks_near(parent.along, 4.0 * MOVED_WITHIN).map(|(_, landmark)| landmark);
+        let mut own =
+            near.clone().filter(|own| own.id == self.object.id && (own.at - at).norm() < MOVED_WITHIN);
+        own.any(|own| {
+            near.clone().any(|next| next.id == other_id && (next.at - own.at - apart).norm() < SAME_SHAPE)
+        })
     }
 
     /// `parent`, with a better look at a landmark that it has found.

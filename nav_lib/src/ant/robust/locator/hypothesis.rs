@@ -75,8 +75,8 @@ pub(super) struct Hypothesis {
     pub bent: bool,
     /// Newest last.
     pub pairings: Vec<Pairing>,
-    /// The last object that it took for none of the route's, in the robot's own frame.
-    pub stranger: Option<Point>,
+    /// The last object that it took for none of the route's, in the robot's own frame, and its id.
+    pub stranger: Option<(Point, u32)>,
     pub scenery: Tally,
     next_checkpoint: usize,
     next_seam: usize,

@@ -35,6 +35,7 @@ const CARRIED: f64 = 0.003;
 /// Among posts they are taken to be this many times less. Posts have no facing and their ids
 /// repeat, so chance likenesses would lead the robot away.
 const AMONG_POSTS: f64 = 10.0;
+const MOST_FAMILIAR: f64 = 1000.0;
 /// A steady compass is weighed again after this many metres, where the field is new.
 const COMPASS_EVERY: f64 = 2.0;
 /// Both frames have leant on their compasses already, so one reading counts for no more than this.
@@ -67,6 +68,8 @@ pub(super) struct Locator {
     has_rivals: bool,
     /// The odometer when the compass was last weighed.
     compass_at: f64,
+    /// How many times less readily it takes itself to have been carried.
+    familiarity: f64,
     lookout: Lookout,
 }
 
@@ -115,6 +118,7 @@ impl Locator {
             matches_needed: MATCHES_NEEDED,
             has_rivals: false,
             compass_at: around.odometer(),
+            familiarity: 1.0,
             lookout: Lookout::default(),
         };
         locator.keep_likeliest(all);
@@ -133,6 +137,7 @@ impl Locator {
             matches_needed: MATCHES_NEEDED,
             has_rivals: false,
             compass_at: 0.0,
+            familiarity: 1.0,
             lookout: Lookout::default(),
         }
     }
@@ -147,7 +152,8 @@ impl Locator {
 
     fn predict(&mut self, moved: &Moved, course: &Course, around: &Surroundings) {
         if course.has_landmarks {
-            self.elsewhere += CARRIED / caution(around) * moved.shift.norm() * self.total();
+            self.elsewhere +=
+                CARRIED / caution(around) / self.familiarity * moved.shift.norm() * self.total();
         }
         let mut all = std::mem::take(&mut self.hypotheses);
         let weights = |all: &[Hypothesis]| all.iter().map(|hypothesis| hypothesis.weight).sum::<f64>();
@@ -251,6 +257,12 @@ impl Locator {
         self.hypotheses.retain(|other| other.agrees_with(&best));
         self.hypotheses.iter_mut().for_each(|hypothesis| hypothesis.restart(shift));
         self.last_place = Some(0.0);
+    }
+
+    /// Takes it that this many laps have been driven. Each offers the same chance likenesses among posts
+    /// again, and sooner or later noise would make one of them convincing.
+    pub fn count_laps(&mut self, laps: u32, around: &Surroundings) {
+        self.familiarity = if around.indoors { 1.0 } else { f64::from(laps + 1).powi(2).min(MOST_FAMILIAR) };
     }
 
     /// Moves the robot's place on along the path, past a bend that is too tight to be driven.

@@ -37,6 +37,7 @@ impl Locator {
         all.iter_mut().for_each(|hypothesis| hypothesis.relocalised = true);
         let (compass_at, lookout) = (around.odometer(), Lookout::default());
         let mut locator = Self {
+            familiarity: 1.0,
             hypotheses: vec![],
             elsewhere: 1.0,
             last_place: None,

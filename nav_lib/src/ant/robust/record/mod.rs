@@ -40,6 +40,8 @@ const LEAST_SCENERY: f64 = 60.0;
 #[derive(Debug, Clone, Default)]
 pub(super) struct Memory {
     places: Vec<Place>,
+    /// The odometer at each.
+    odometers: Vec<f64>,
     objects: Vec<Object>,
     /// A scout keeps none, since it does not drive the route that it makes.
     pub album: Album,
@@ -53,6 +55,7 @@ impl Memory {
             self.places.extend(
                 has_moved.then(|| Place { is_blind: senses.sightings.fresh().is_none(), ..place(around) }),
             );
+            self.odometers.resize(self.places.len(), around.odometer());
             self.objects.extend(around.objects.take_retired());
         }
     }
@@ -121,6 +124,7 @@ impl Memory {
         around: &Surroundings,
         floor: &Floor,
         food: Point,
+        way: Option<Vec<std::ops::Range<f64>>>,
     ) -> Result<(Route, f64), String> {
         let other_food = self
             .all_objects(around)
@@ -132,7 +136,17 @@ impl Memory {
         } else {
             LONGEST_BLIND_CUT
         };
-        let kept = shorten::shorten(&searched.path, floor, &shunned, longest_cut);
+        let searched_at =
+            |odometer: f64| searched.path.along(self.odometers.partition_point(|&then| then < odometer));
+        // In a building, the search itself knows which stretches of it were no dead ends.
+        let along = |stretch: std::ops::Range<f64>| {
+            let steps = 0..=((stretch.end - stretch.start) / SPACING) as u32;
+            steps.map(move |step| searched_at(stretch.start + SPACING * f64::from(step)))
+        };
+        let kept = match &way {
+            Some(way) => way.iter().cloned().flat_map(along).chain([searched.path.length()]).collect(),
+            None => shorten::shorten(&searched.path, floor, &shunned, longest_cut),
+        };
         let drive = Drive::new(
             kept.iter()
                 .map(|&along| Place { at: searched.path.at(along), ..*searched.place_at(along) })
@@ -140,12 +154,17 @@ impl Memory {
         );
 
         // What was seen on another pass is no better placed than a cut to there would have been.
-        let per_metre = searched.path.length() / around.odometer().max(SPACING);
         let along_at = |searched: f64| {
             drive.path.along(kept.partition_point(|&along| along < searched).min(kept.len() - 1))
         };
-        let placed = self.all_objects(around).map(|object| {
-            let seen_at = object.seen_at * per_metre;
+        let is_on_the_way = |object: &&Object| {
+            let is_near = |stretch: &std::ops::Range<f64>| {
+                (stretch.start - 0.5..stretch.end + 0.5).contains(&object.seen_at)
+            };
+            way.as_ref().is_none_or(|way| way.iter().any(is_near))
+        };
+        let placed = self.all_objects(around).filter(is_on_the_way).map(|object| {
+            let seen_at = searched_at(object.seen_at);
             Candidate::new(
                 object,
                 &drive.path,

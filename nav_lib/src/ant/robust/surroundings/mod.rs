@@ -103,6 +103,8 @@ pub(super) struct Surroundings {
     pub glimpse: Option<Glimpse>,
     /// Whether markers are on walls. Then there are smooth walls that the sonars lose, and rooms to keep out of.
     pub indoors: bool,
+    /// Whether a colony's other robots keep off the path, or stand, while this one drives.
+    pub has_the_track: bool,
     /// The compass heading of this frame's x axis, if there is a compass. It is never wrapped.
     pub north: Option<f64>,
     motion: MotionLog,
@@ -125,6 +127,7 @@ impl Surroundings {
             pings: vec![],
             glimpse: None,
             indoors: false,
+            has_the_track: false,
             north: None,
             motion: MotionLog::default(),
             reckoning: Reckoning::default(),
@@ -153,6 +156,7 @@ impl Surroundings {
         let moved = self.watch(senses);
         // Most of what a colony's sonars hear has driven off a moment later.
         let memory = match (self.settings.colony, self.indoors) {
+            (true, _) if self.has_the_track => 25.0,
             (true, _) => 8.0,
             (_, true) => 45.0,
             _ => 120.0,
@@ -252,6 +256,11 @@ impl Surroundings {
     /// Radians turned, either way.
     pub fn turned(&self) -> f64 {
         self.reckoning.turned
+    }
+
+    /// A direction to which most walls are parallel or square, once a marker has shown one.
+    pub fn walls(&self) -> Option<f64> {
+        self.reckoning.walls()
     }
 
     pub fn has_gyro(&self) -> bool {

@@ -297,6 +297,11 @@ impl Reckoning {
         self.anchors[slot] = Some(Anchor { serial, seen_at: self.travel(), outliers: 0 });
     }
 
+    /// The way that some wall faces, once one has been seen.
+    pub fn walls(&self) -> Option<f64> {
+        self.knows_walls.then(|| self.belief.mean[WALLS])
+    }
+
     /// Takes the way that a wall faces. Most walls are square to one another, which shows how the
     /// robot veers and turns even where no two markers are seen together.
     pub fn observe_wall(&mut self, facing: f64, variance: f64) {

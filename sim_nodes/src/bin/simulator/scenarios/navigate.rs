@@ -18,6 +18,7 @@ pub(super) struct NavigateParameters {
     noise: bool,
     missed: f64,
     explore: bool,
+    no_compass: bool,
 }
 
 impl NavigateParameters {
@@ -31,6 +32,8 @@ impl NavigateParameters {
         conditions.closures = parse_list(&self.block).context("`navigate.block`")?;
         conditions.obstacles = parse_list(&self.obstacle).context("`navigate.obstacle`")?;
         (conditions.noise, conditions.missed, conditions.explore) = (self.noise, self.missed, self.explore);
+        conditions.no_compass = self.no_compass;
+        conditions.among_smooth_walls = self.noise.then_some(1.0);
         Ok(Box::new(Journey::new(file, conditions, seed).context("navigate")?))
     }
 }
