@@ -21,7 +21,8 @@ setup: ## Install what is missing
 build: setup ## Build the nodes and target/release/rufa
 	$(IN_ROS) cargo build $(EVERYTHING)
 
-demo: build ## Run a scout and a forager as ROS 2 nodes
+demo: build ## Teach and repeat a route in a simulated office; then run a scout and a forager
+	scripts/isolated scripts/launch building.launch.xml marker_spacing:=0.0
 	scripts/isolated scripts/launch sim.launch.xml
 
 page: build ## Serve the phone's page for a robot in a simulated building; ADDRESS=0.0.0.0 lets a phone reach it

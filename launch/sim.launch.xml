@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<!-- The demo: one simulated robot is the scout, and then the forager. It ends by itself. -->
+<!-- One simulated robot is the scout, and then the forager. It ends by itself. -->
 <launch>
   <arg name="world" default="$(find-pkg-share rufa)/config/worlds/yard.yaml" description="A world file"/>
   <arg name="method" default="robust" description="How the route is made and followed">

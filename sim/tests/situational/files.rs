@@ -56,7 +56,7 @@ fn faults_name_the_line() {
         (YAML, "by: wall", "by: wal", "did you mean `wall`"),
         (YAML, "[1, 3]", "[1, 4]", "map:2: the map has no landmark 4"),
         (GRAPH, "\"endid\": 2", "\"endid\": 8", "map:10: feature 7: the map has no landmark 8"),
-        (GRAPH, "\"id\": 1}", "\"id\": -1}", "map:5: feature 2: `id` is -1"),
+        (GRAPH, "\"id\": 1}", "\"id\": -1}", "map:5: feature 2: invalid value: integer `-1`"),
         (GRAPH, "[2.0, 0.0]}}", "[2.0, 0.0}}", "map:5: "),
         (MAZE, "S", "?", "map:6: `?` does not belong in column 3"),
         (MAZE, " G |", "", "map:6: the line is 9 characters long"),
