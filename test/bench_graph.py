@@ -1,5 +1,6 @@
 """Benchmarks of the running graph. They print their figures, and only `make bench` runs them."""
 
+import bisect
 import os
 import statistics
 import time
@@ -51,30 +52,33 @@ def test_latency_cpu_and_memory(graph):
     time.sleep(4)
     idle = cpu_shares(nodes, lambda: time.sleep(5))
 
-    # The calibration goes out just before its frame is rendered, so the delay includes the rendering.
-    frame, delays = {"time": 0.0, "sent": None}, []
+    # A calibration goes out just before each frame, and is far cheaper to listen to.
+    # Times are those at which messages were published, so this process's own delays do not count.
+    frame, frames_sent, commands_sent = {"time": 0.0}, [], []
 
-    def on_command(_):
-        delays.extend([time.monotonic() - frame["sent"]] if frame["sent"] else [])
-        frame["sent"] = None
+    def on_frame(calibration, delivery):
+        frame["time"] = seconds(calibration.header.stamp)
+        frames_sent.append(delivery["source_timestamp"])
 
-    graph.node.create_subscription(
-        CameraInfo,
-        "/camera/camera_info",
-        lambda info: frame.update(time=seconds(info.header.stamp), sent=time.monotonic()),
-        1,
-    )
-    commands = graph.node.create_subscription(Twist, "/cmd_vel", on_command, 1)
+    def on_command(_, delivery):
+        commands_sent.append(delivery["source_timestamp"])
+
+    graph.node.create_subscription(CameraInfo, "/camera/camera_info", on_frame, 100)
+    commands = graph.node.create_subscription(Twist, "/cmd_vel", on_command, 100)
     graph.start("simulator", {"scenario": "roam"})
     client = ActionClient(graph.node, FollowRoute, "/follow_route")
     graph.until(client.server_is_ready, "follow_route")
     goal = client.send_goal_async(FollowRoute.Goal(name="food", mode=FollowRoute.Goal.PATROL))
     graph.until(lambda: goal.done() and frame["time"] > 3, "the patrol to begin")
-    delays.clear()
-    driving = cpu_shares(nodes, lambda: graph.until(lambda: len(delays) >= 600, "a minute of frames"))
+    frames_sent.clear()
+    driving = cpu_shares(nodes, lambda: graph.until(lambda: len(frames_sent) > 610, "a minute of frames"))
+    delays = [commands_sent[bisect.bisect(commands_sent, sent)] - sent for sent in frames_sent[:600]]
     centiles = statistics.quantiles(delays, n=100)
-    median, tail = 1e3 * centiles[49], 1e3 * centiles[98]
+    median, tail = centiles[49] / 1e6, centiles[98] / 1e6
     print(f"\nFrame to cmd_vel at 640 × 480: median {median:.1f} ms, 99th centile {tail:.1f} ms\n")
+    print("| Node | CPU driving | CPU with the clock stopped |\n|---|---|---|")
+    for name in ROBOT:
+        print(f"| {name} | {driving[name]:.1f}% | {idle[name]:.2f}% |", flush=True)
 
     graph.node.destroy_subscription(commands)
     assert graph.set_parameter("/simulator", "speed", 0.0).successful
@@ -84,14 +88,9 @@ def test_latency_cpu_and_memory(graph):
         memory.append({name: megabytes(node) for name, node in nodes.items()})
     assert "Failed" not in nodes["forager"].log
 
-    print("| Node | CPU driving | CPU with the clock stopped | MB after 5 min | 35 min | 65 min |")
-    print("|---|---|---|---|---|---|")
+    print("\n| Node | MB after 5 min | 35 min | 65 min |\n|---|---|---|---|")
     for name in ROBOT:
-        print(
-            f"| {name} | {driving[name]:.1f}% | {idle[name]:.2f}% | "
-            + " | ".join(f"{each[name]:.1f}" for each in memory)
-            + " |"
-        )
+        print(f"| {name} | " + " | ".join(f"{each[name]:.1f}" for each in memory) + " |")
 
 
 def test_mujoco(tmp_path):
