@@ -3,7 +3,7 @@
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .DEFAULT_GOAL := help
-.PHONY: help setup build demo page test test-data lint format bench fuzz compatibility package
+.PHONY: help setup tools build demo page test test-data lint format bench fuzz compatibility package
 
 IN_ROS := . scripts/env.sh &&
 # One profile and one set of features for everything, so that r2r and opencv are built once.
@@ -15,8 +15,11 @@ SHELL_SCRIPTS = $(shell grep -rlE '^\#(!/usr/bin/env bash| shellcheck shell=)' .
 help: ## List the targets
 	@grep -hE '^[a-z-]+:.*##' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 16
 
-setup: ## Install what is missing
+setup: ## Install what a build needs
 	@scripts/setup/run
+
+tools: setup ## Install what tests and lint need too
+	@scripts/setup/run tools
 
 build: setup ## Build the nodes and target/release/rufa
 	$(IN_ROS) cargo build $(EVERYTHING)
@@ -28,26 +31,26 @@ demo: build ## Teach and repeat a route in a simulated office; then run a scout 
 page: build ## Serve the phone's page for a robot in a simulated building; ADDRESS=0.0.0.0 lets a phone reach it
 	ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST scripts/launch page.launch.xml $(if $(ADDRESS),address:=$(ADDRESS))
 
-test: build ## Run every test, those of the ROS graph too
+test: tools build ## Run every test, those of the ROS graph too
 	$(IN_ROS) cargo test $(EVERYTHING) --lib --bin rufa --test '*'
 	$(IN_ROS) cargo test $(EVERYTHING) --doc
 	$(IN_ROS) scripts/isolated python3 -m pytest $(WORKERS) -m 'not data'
 
-test-data: build ## Run the checks on real data: make test-data DATA=folder
+test-data: tools build ## Run the checks on real data: make test-data DATA=folder
 	$(if $(DATA),,$(error name the folder of real data: make test-data DATA=folder))
 	$(IN_ROS) scripts/isolated python3 -m pytest $(WORKERS) -m data --data='$(abspath $(DATA))'
 
-lint: setup ## Check format, lints and types
+lint: tools ## Check format, lints and types
 	cargo fmt --all --check
 	$(IN_ROS) cargo clippy $(EVERYTHING) --all-targets -- --deny warnings
 	shellcheck --external-sources $(SHELL_SCRIPTS)
 	$(IN_ROS) ruff format --check && ruff check && mypy
 
-format: setup ## Format the Rust and the Python
+format: tools ## Format the Rust and the Python
 	cargo fmt --all
 	$(IN_ROS) ruff check --select I --fix --quiet && ruff format
 
-bench: build ## Run every benchmark that the manual quotes; DATA=folder adds those on real data
+bench: tools build ## Run every benchmark that the manual quotes; DATA=folder adds those on real data
 	$(IN_ROS) scripts/bench $(if $(DATA),'$(abspath $(DATA))')
 
 fuzz: ## Fuzz the readers of routes, rules, maps and bags, each for SECONDS

@@ -130,10 +130,14 @@ impl Bridge {
     /// When the next tick is due. With a camera it follows a frame, which keeps the delay from
     /// frame to wheels short.
     pub fn next_tick(&self) -> f64 {
+        // Under a clock that moves in steps, a frame can just miss the tick of its own step. To tick for
+        // it on the next step would miss that step's frame too, and so on for ever.
+        let has_new_frame = self.sensors.frame_stamp() != self.last_frame.stamp()
+            && self.sensors.frame_arrival().is_some_and(|arrival| arrival > self.last_tick);
         let periods = match self.last_frame.stamp() {
             None => 1.0,
-            stamp if stamp == self.sensors.frame_stamp() => 1.5,
-            Some(_) => 0.85,
+            Some(_) if has_new_frame => 0.85,
+            Some(_) => 1.5,
         };
         self.last_tick + periods / self.settings.rate - 1e-6
     }
@@ -209,6 +213,16 @@ mod tests {
         assert!(!bridge.tick_is_due(1.1) && bridge.tick_is_due(1.15));
         bridge.take(1.09, Some(1.05), Input::Markers(vec![]));
         assert!(bridge.tick_is_due(1.09));
+    }
+
+    #[test]
+    fn a_frame_that_just_misses_its_tick_does_not_make_every_later_one_late() {
+        let mut bridge = driving();
+        bridge.tick(1.2);
+        bridge.take(1.2, Some(1.2), Input::Markers(vec![]));
+        assert!(!bridge.tick_is_due(1.3));
+        bridge.take(1.3, Some(1.3), Input::Markers(vec![]));
+        assert!(bridge.tick_is_due(1.3));
     }
 
     #[test]

@@ -248,4 +248,9 @@ impl Sensors {
     pub fn frame_stamp(&self) -> Option<f64> {
         self.sightings.0.as_ref().map(|frame| frame.stamp)
     }
+
+    /// When the newest camera frame came.
+    pub fn frame_arrival(&self) -> Option<f64> {
+        self.sightings.0.as_ref().map(|frame| frame.time)
+    }
 }
