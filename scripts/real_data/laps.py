@@ -52,18 +52,27 @@ def clearance(track: Array, line: Array) -> float:
     return min(map(room, line @ [1, 1j]))
 
 
-def plan(track: Path, robot_width: float) -> Array:
-    limits = ["--max-speed", MAX_SPEED, "--max-accel", MAX_ACCEL]
+def plan(track: Path, robot_width: float, max_accel: float = MAX_ACCEL) -> Array:
+    limits = ["--max-speed", MAX_SPEED, "--max-accel", max_accel]
     return np.array(rufa("lap", track, "--robot-width", robot_width, *limits)["line"])
+
+
+def shortest_lap_time(track: Path, robot_width: float) -> float:
+    """The shortest line at top speed, which no lap can beat. With grip to spare it is the fastest line."""
+    points = plan(track, robot_width, max_accel=100 * MAX_ACCEL) @ [1, 1j]
+    return float(np.abs(np.roll(points, -1) - points).sum() / MAX_SPEED)
+
+
+def centre_line_file(data: Path, name: str) -> Path:
+    return data / "tracks/f1tenth" / name / f"{name}_centerline.csv"
 
 
 def compare(data: Path, name: str) -> tuple[list[float], list[float], float]:
     """The times and the clearances of the published line and of rufa's, which must keep as clear; and
     the seconds that it took to plan."""
-    folder = data / "tracks/f1tenth" / name
-    file = folder / f"{name}_centerline.csv"
+    file = centre_line_file(data, name)
     track = np.loadtxt(file, delimiter=",")
-    published = np.loadtxt(folder / f"{name}_raceline.csv", delimiter=";")[:, 1:3]
+    published = np.loadtxt(file.with_name(f"{name}_raceline.csv"), delimiter=";")[:, 1:3]
     kept, began = clearance(track, published), time.monotonic()
     own = plan(file, 2 * kept)
     planning = time.monotonic() - began
@@ -74,7 +83,10 @@ def report(data: Path) -> None:
     rows = []
     for name in TRACKS:
         (theirs, ours), clearances, planning = compare(data, name)
+        bound = shortest_lap_time(centre_line_file(data, name), 2 * clearances[0])
         times = [f"{theirs:.2f} s", f"{ours:.2f} s", f"{1 - ours / theirs:.1%}"]
+        times += [f"{bound:.1f} s", f"{1 - bound / ours:.1%}"]
         rows.append([name, *times, *(f"{metres:.3f} m" for metres in clearances), f"{planning:.1f} s"])
-    columns = ["Track", "Published", "rufa", "Faster by", "Published clearance", "rufa's", "Planning"]
+    columns = ["Track", "Published", "rufa", "Faster by", "Bound", "Left at most"]
+    columns += ["Published clearance", "rufa's", "Planning"]
     print_table("Racing lines", columns, rows)
