@@ -2,7 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers fail by panicking")]
 
 use nav_lib::geometry::{Point, Vector};
-use nav_lib::tiles::{Carrier, Cart, Entry, Floor, Heading, Load, Move, Place, Plan, Settings};
+use nav_lib::tiles::{Carrier, Cart, Entry, Equipment, Floor, Heading, Load, Move, Place, Plan, Settings};
 use nav_lib::{Action, Behaviour, Phase, Reading, Velocity};
 use rufa_sim::tiles::{Conditions, Task, TileScenario, Workshop};
 use rufa_sim::{Scenario, Solid, tick};
@@ -151,6 +151,19 @@ fn only_the_sonar_that_faces_the_way_stops_it_and_it_goes_on_when_that_is_clear(
         scenario.simulation_mut().arena.movable.pop();
         assert!(scenario.run(&mut carrier).0.success);
     }
+}
+
+#[test]
+fn a_cart_that_has_drifted_in_an_aisle_does_not_wait_for_the_rack_to_go() {
+    let mut floor = Floor::new([30, 60], TILE, Cart::default()).unwrap();
+    floor.add_equipment(Equipment::rectangle(Point::new(5.3, 0.0), Point::new(8.0, 20.0))).unwrap();
+    let mut scenario =
+        TileScenario::new(&floor, START, Task::Trip([3, 40]), Conditions::default(), 0).unwrap();
+    let mut carrier = scenario.carrier(Settings::default()).unwrap();
+    scenario.shove(Vector::x() * 0.35);
+    run_for(&mut scenario, &mut carrier, 3);
+    assert_eq!(scenario.tally().waits, 0);
+    assert!(truth(&scenario).y > 4.0);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::locator::Locator;
 use super::{Floor, Settings};
 use crate::geometry::{Point, Pose, unit};
 use crate::{Senses, Velocity};
@@ -10,7 +11,8 @@ use crate::{Senses, Velocity};
 const SPREAD: f64 = 1.2;
 /// Sonars that hear this many radians at each end leave nobody unheard in the cart's way.
 const WIDE_CONE: f64 = 0.95 * PI;
-/// An echo this many tiles short of the equipment on the map is still taken to come from it.
+/// An echo this many tiles short of the equipment on the map is still taken to come from it, or up to twice
+/// as many while the position is unsure.
 const MAP_TOLERANCE: f64 = 0.3;
 
 /// The nearest echoes at the front and at the rear, in metres from those ends.
@@ -28,10 +30,13 @@ impl Echoes {
     pub fn obstacle(
         &self,
         velocity: Velocity,
-        pose: Pose,
+        locator: &Locator,
         floor: &Floor,
         settings: &Settings,
     ) -> Option<f64> {
+        // In a long aisle the cart drifts, and would otherwise wait for ever for the rack beside it to go.
+        let doubt = locator.deviation(0).max(locator.deviation(1));
+        let (pose, tolerance) = (locator.pose(), MAP_TOLERANCE + (2.0 * doubt).min(MAP_TOLERANCE));
         // A sonar cannot tell ahead from aside. Whatever it lets by must clear the cart's ends in a turn.
         let turning = settings.stop_distance / floor.tile();
         let driving = turning + floor.cart().length / 2.0;
@@ -42,7 +47,7 @@ impl Echoes {
         };
         (0..2).find_map(|end| {
             let range = self.0[end] / floor.tile();
-            let unmapped = || range < mapped_echo(floor, pose, pose.yaw + PI * end as f64) - MAP_TOLERANCE;
+            let unmapped = || range < mapped_echo(floor, pose, pose.yaw + PI * end as f64) - tolerance;
             (range < limits[end] && unmapped()).then_some(range)
         })
     }

@@ -126,7 +126,7 @@ impl Pilot {
             return self.end_move(floor).map(|()| Velocity::ZERO);
         };
 
-        let obstacle = echoes.obstacle(velocity, self.locator.pose(), floor, settings);
+        let obstacle = echoes.obstacle(velocity, &self.locator, floor, settings);
         trip.hold = if obstacle.is_some() { CLEAR_FOR } else { trip.hold - seconds };
         trip.waited = if trip.hold > 0.0 { trip.waited + seconds } else { 0.0 };
         if let Some(range) =
