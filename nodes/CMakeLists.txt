@@ -13,7 +13,10 @@ set(CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo build
 file(STRINGS "${PROJECT_SOURCE_DIR}/interfaces.txt" interfaces REGEX "^[a-z]")
 string(REPLACE ";" "$<SEMICOLON>" interfaces "${interfaces}")
 
+# The first command is `forget_r2r_bindings` of scripts/setup/run, which gives the reason.
+file(MAKE_DIRECTORY "${CARGO_TARGET_DIR}")
 add_custom_target(cargo ALL
+  COMMAND find "${CARGO_TARGET_DIR}" -path "*/build/r2r-*/out/*/done" -delete
   COMMAND "${CMAKE_COMMAND}" -E env "IDL_PACKAGE_FILTER=${interfaces}"
     "${CARGO}" build --locked --release --workspace --all-features --target-dir "${CARGO_TARGET_DIR}"
   WORKING_DIRECTORY "${checkout}"
