@@ -13,6 +13,7 @@ from rufa_msgs.srv import NamedRoute
 from std_srvs.srv import Trigger
 
 from support.command import ROOT, rufa, rufa_json
+from support.graph import LATCHED
 
 SEED, ROUTES = 22, 3
 
@@ -92,7 +93,8 @@ def test_with_a_fleet_key_only_a_freshly_signed_route_moves_it(graph):
     rufa("forage", ROOT / "config/worlds/yard.yaml", "--save-route", graph.folder / "scout/food.route")
     (graph.folder / "key").write_text("correct-horse-battery-staple\n")
     graph.start("simulator", {"scenario": "roam", "lock_step": True, "speed": 5, "patience": 0.2})
-    statuses, air = graph.collect(Status, "/status"), graph.collect(RoutePacket, "/routes")
+    # The challenge is sent once, perhaps before its sender has found this subscriber.
+    statuses, air = graph.collect(Status, "/status"), graph.collect(RoutePacket, "/routes", LATCHED)
     diagnostics = graph.collect(DiagnosticArray, "/diagnostics")
 
     def start(role, namespace=None):
@@ -111,7 +113,7 @@ def test_with_a_fleet_key_only_a_freshly_signed_route_moves_it(graph):
     assert graph.call(NamedRoute, "/scout/share_route", name="food").success
     graph.until(lambda: any(status.phase == Status.RUNNING for status in statuses), "the signed route")
     graph.until(lambda: {packet.data[0] for packet in air} == set(b"RCS"), "the whole exchange")
-    recording = list(air)
+    recording = {bytes(packet.data): packet for packet in air}.values()
     end(scout)
     end(forager)
 
@@ -121,7 +123,7 @@ def test_with_a_fleet_key_only_a_freshly_signed_route_moves_it(graph):
     graph.until(
         lambda: any("no robot of the fleet has signed" in one.status[0].message for one in diagnostics),
         "the refusal",
-        meanwhile=lambda: [radio.publish(packet) for packet in recording[:8]],
+        meanwhile=lambda: [radio.publish(packet) for packet in recording],
     )
     assert {status.phase for status in statuses} == {Status.IDLE}
 
