@@ -152,6 +152,15 @@ fn a_lap_whose_last_bend_is_like_its_first_is_not_closed_early() {
 }
 
 #[test]
+fn an_array_is_not_led_on_to_a_line_that_crosses_in_a_gap() {
+    for (seed, figure) in [(149, Figure::Dashes), (239, Figure::Diamonds)] {
+        let mut settings = noisy(1);
+        (settings.figure, settings.sensor) = (figure, LineSensor::Array);
+        raced(&mut Contest::new(&generate_track(seed), settings, seed).unwrap(), &mut racer(settings));
+    }
+}
+
+#[test]
 fn it_laps_faster_as_it_finds_that_it_holds_its_line() {
     let gain = |effort_gain: f64| {
         let mut race = RaceSettings::default();

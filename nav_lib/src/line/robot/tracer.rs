@@ -18,6 +18,10 @@ const GATE: f64 = 0.03;
 const GATE_PER_METRE: f64 = 0.7;
 /// A point is final once the sensor has looked this many metres beyond it, or the robot is past it.
 const TRIAL: f64 = 0.12;
+/// A metre aside costs as much as so many ahead: in the chain by the nearest points, and in the straighter one.
+const ASIDE_COSTS: [f64; 2] = [3.0, 12.0];
+/// Between the two chains, a step that bends by 0.45 rad is worth nothing.
+const BEND_COST: f64 = 5.0;
 /// The most points that one tick adds.
 const MOST_STEPS: usize = 30;
 /// The robot must be put down with the line at most this many metres to one side.
@@ -79,21 +83,37 @@ impl Tracer {
     /// Extends the chain as late as it can, from the nearest and so the best sightings.
     ///
     /// An array meets a crossing line before it sees its own go on. So a point stays on trial, and
-    /// is chosen afresh on each tick, until the sensor has looked well beyond it.
+    /// is chosen afresh on each tick, until the sensor has looked well beyond it. Short steps could also
+    /// lead on to that line bit by bit, so a straighter chain is tried too, and the one that bends less is kept.
     fn grow(&mut self, robot: Pose, lookahead: f64) -> Pose {
-        let (settled, mut tip) = *self.settled.get_or_insert((0, robot));
+        let (settled, start) = *self.settled.get_or_insert((0, robot));
+        let [nearest, straightest] = ASIDE_COSTS.map(|aside_cost| {
+            self.chain.truncate(settled);
+            self.extend(start, robot, lookahead, aside_cost)
+        });
+        let tips = if cost(start, &straightest) < cost(start, &nearest) { straightest } else { nearest };
         self.chain.truncate(settled);
-        for _ in 0..MOST_STEPS {
-            let from_robot = robot.to_local(tip.position());
-            let is_needed = from_robot.x < 0.0 || from_robot.coords.norm() < lookahead;
-            let Some(next) = is_needed.then(|| self.next_after(tip)).flatten() else { break };
-            tip = Pose::at(next, self.direction_at(next).unwrap_or(tip.yaw));
-            self.chain.push(next);
-            if robot.to_local(next).x < (self.sight - TRIAL).max(0.0) {
+        for &tip in &tips {
+            self.chain.push(tip.position());
+            if robot.to_local(tip.position()).x < (self.sight - TRIAL).max(0.0) {
                 self.settled = Some((self.chain.len(), tip));
             }
         }
-        tip
+        tips.last().copied().unwrap_or(start)
+    }
+
+    /// Adds the cheapest point again and again, and gives each with the line's direction there.
+    fn extend(&mut self, mut tip: Pose, robot: Pose, lookahead: f64, aside_cost: f64) -> Vec<Pose> {
+        let mut tips = vec![];
+        for _ in 0..MOST_STEPS {
+            let from_robot = robot.to_local(tip.position());
+            let is_needed = from_robot.x < 0.0 || from_robot.coords.norm() < lookahead;
+            let Some(next) = is_needed.then(|| self.next_after(tip, aside_cost)).flatten() else { break };
+            tip = Pose::at(next, self.direction_at(next).unwrap_or(tip.yaw));
+            self.chain.push(next);
+            tips.push(tip);
+        }
+        tips
     }
 
     /// The direction of the last chord, carried on by a part of the turn from the one before.
@@ -105,7 +125,7 @@ impl Tracer {
         Some(chord + first.map_or(0.0, |first| wrap_angle(chord - angle_of(middle - first)) * 0.4))
     }
 
-    fn next_after(&self, tip: Pose) -> Option<Point> {
+    fn next_after(&self, tip: Pose, aside_cost: f64) -> Option<Point> {
         let (sin, cos) = tip.yaw.sin_cos();
         let gate = if self.chain.is_empty() { FIRST_GATE } else { GATE };
         let score = |point: &Point| {
@@ -113,7 +133,7 @@ impl Tracer {
             let (ahead, aside) = (cos * offset.x + sin * offset.y, (cos * offset.y - sin * offset.x).abs());
             // Going aside costs more than it saves ahead, so a line that crosses is never joined.
             ((STEP..self.max_gap + STEP).contains(&ahead) && aside <= gate + GATE_PER_METRE * ahead)
-                .then_some((ahead + 3.0 * aside, *point))
+                .then_some((ahead + aside_cost * aside, *point))
         };
         let (_, seed) = self.seen.iter().filter_map(score).min_by(|a, b| a.0.total_cmp(&b.0))?;
         let cluster: Vec<Vector> =
@@ -123,4 +143,10 @@ impl Tracer {
         let along = Vector::new(cos, sin);
         Some(seed + mean - along * mean.dot(&along).min(0.0))
     }
+}
+
+/// How much a chain bends, less how far it gets, in metres.
+fn cost(start: Pose, tips: &[Pose]) -> f64 {
+    let steps = std::iter::once(&start).chain(tips).zip(tips).map(|(from, to)| from.to_local(to.position()));
+    steps.map(|step| BEND_COST * step.y * step.y / step.x.max(STEP) - step.x.min(TRIAL)).sum()
 }
