@@ -163,6 +163,12 @@ impl Reckoning {
         }
     }
 
+    /// Takes a measurement of the heading, give or take `sigma`.
+    pub fn see_heading(&mut self, heading: f64, sigma: f64) {
+        let innovation = wrap_angle(heading - self.belief.mean[YAW]);
+        self.correct(&[Measurement { jacobian: &[(YAW, 1.0)], innovation, noise: sigma * sigma }]);
+    }
+
     /// Takes it that the robot is on the line through `point` that lies across `azimuth`, give or
     /// take `sigma`.
     pub fn see_line(&mut self, point: Point, azimuth: f64, sigma: f64) {

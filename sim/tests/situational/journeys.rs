@@ -304,11 +304,34 @@ fn with_no_compass_it_finds_its_heading_by_a_marker_or_says_that_it_cannot() {
     assert!(ending(&trip).success);
     trip.conditions.missed = 1.0;
     let run = ending(&trip);
-    assert!(
-        run.reason.contains("no marker shows which way") && run.robots[0].distance < 0.1,
-        "{}",
-        run.reason
-    );
+    assert!(run.reason.contains("no marker shows which way"), "{}", run.reason);
+    let (track, from) = (&run.robots[0].track, run.robots[0].track[0]);
+    assert!(track.iter().all(|row| (row[1] - from[1]).hypot(row[2] - from[2]) < 0.5), "it left its junction");
+}
+
+#[test]
+fn with_no_compass_it_steps_out_to_see_a_marker_that_is_just_too_far() {
+    let mut map = Map::default();
+    [(1, 0.0), (2, 3.2)].into_iter().for_each(|(id, x)| map.add_landmark(id, Point::new(x, 0.0)).unwrap());
+    map.add_road(1, 2, Way::Azimuth).unwrap();
+    for facing in [0.0, 1.2, -2.7] {
+        let mut trip = Trip::on(MapFile::new(map.clone())).route(&[1, 2]);
+        (trip.conditions.no_compass, trip.file.facing) = (true, facing);
+        assert_arrives(&trip.drive(), &[1, 2]);
+    }
+}
+
+#[test]
+fn with_no_compass_it_learns_how_far_its_wheels_turn_before_it_sets_out() {
+    // Each begins with a large turn, on wheels of the wrong size, towards a marker that is never seen.
+    for seed in [243, 297] {
+        let RandomJourney { file, conditions, .. } = RandomJourney::new(seed, 0.0).unwrap();
+        let mut trip = Trip { conditions, seed, ..Trip::on(file) };
+        (trip.conditions.no_compass, trip.conditions.noise, trip.conditions.missed) = (true, true, 0.1);
+        trip.conditions.among_smooth_walls = Some(1.0);
+        let run = trip.drive().0;
+        assert!(run.success, "seed {seed}: {}", run.reason);
+    }
 }
 
 #[test]

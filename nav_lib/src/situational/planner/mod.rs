@@ -11,7 +11,7 @@ mod requests;
 mod tracking;
 
 use super::controllers::{Looking, Ranges};
-use super::orientation::{self, Orientation};
+use super::orientation::{FACING, Orientation, Progress};
 use super::passing::Passing;
 use super::reckoning::Reckoning;
 use super::rules::{Engine, Explanation, RuleError, Rulebook};
@@ -27,9 +27,6 @@ use tracking::Stray;
 
 /// A longer gap between two ticks, in seconds, is a pause or a jump of the clock.
 const LONGEST_TICK: f64 = 1.0;
-
-/// σ of the heading of a robot that is put down by hand, or has just found a marker, in radians.
-const FACING: f64 = 0.12;
 
 /// Drives routes on a map, by rules.
 #[derive(Debug, Clone)]
@@ -60,7 +57,8 @@ pub struct Planner {
     /// The sense that it cannot do without, and lacks.
     lacking: Option<Wait>,
     compass: CompassWatch,
-    orientation: Orientation,
+    /// Present while it looks for its heading, with the place where it began to.
+    orientation: Option<(Orientation, Point)>,
     /// Seconds for which it has had its senses.
     clock: f64,
     last_time: Option<f64>,
@@ -90,7 +88,7 @@ impl Planner {
             ending: Status::idle("waiting for a goal"),
             lacking: None,
             compass: CompassWatch::default(),
-            orientation: Orientation::default(),
+            orientation: None,
             clock: 0.0,
             last_time: None,
             explanations: vec![],
@@ -105,6 +103,7 @@ impl Planner {
         }
         let at = self.map.position(landmark).ok_or(MapError::Unknown(landmark))?;
         self.reckoning.place(at, 0.05);
+        self.orientation = None;
         self.place = Place::Road(Leg::at(landmark, at, self.reckoning.pose().yaw));
         Ok(())
     }
@@ -112,7 +111,10 @@ impl Planner {
     /// Tells it which way the robot faces, in radians from east, to within ten degrees or so. One that has
     /// no compass and is not told turns to look for a marker.
     pub fn face(&mut self, heading: f64) -> Result<(), BadSetting> {
-        setting::within("heading", heading, -7.0, 7.0).map(|()| self.reckoning.face(heading, FACING))
+        setting::within("heading", heading, -7.0, 7.0)?;
+        self.reckoning.face(heading, FACING);
+        self.orientation = None;
+        Ok(())
     }
 
     /// The map, with all that has been learnt.
@@ -152,23 +154,28 @@ impl Planner {
         self.engine.chosen("task") == Some(task)
     }
 
-    /// Turns on the spot until a marker shows the heading, and ends the goal if none can.
+    /// Looks for a marker that shows the heading, and ends the goal if none can.
     fn find_heading(&mut self, senses: &Senses, seconds: f64) -> Action {
         let is_new =
             std::mem::replace(&mut self.last_frame, senses.sightings.stamp()) != senses.sightings.stamp();
         let frame = senses.sightings.fresh().filter(|_| is_new).map_or(&[][..], Vec::as_slice);
-        self.orientation.seconds += seconds;
-        if matches!(self.place, Place::Unknown) || self.orientation.is_exhausted() {
-            (self.mission, self.orientation) = Default::default();
-            self.ending = Failure::SensorMissing.because(
-                "there is no compass, and no marker shows which way the robot faces; say where it starts, and its heading there",
-            );
-            return Action::Stop;
+        let here = self.reckoning.pose().position();
+        let (orientation, at) = self.orientation.get_or_insert_with(|| (Orientation::default(), here));
+        let progress = match self.place {
+            Place::Unknown => Progress::NotFound,
+            _ => orientation.step(&self.map, *at, &mut self.reckoning, frame, &self.ranges, seconds),
+        };
+        match progress {
+            Progress::Act(action) => return action,
+            Progress::Found => {}
+            Progress::NotFound => {
+                self.mission = None;
+                self.ending = Failure::SensorMissing.because(
+                    "there is no compass, and no marker shows which way the robot faces; say where it starts, and its heading there",
+                );
+            }
         }
-        match self.orientation.look(&self.map, self.reckoning.pose(), frame) {
-            Some(heading) => self.reckoning.face(heading, FACING),
-            None => return Action::velocity(0.0, orientation::TURN_RATE),
-        }
+        self.orientation = None;
         Action::Stop
     }
 
@@ -198,7 +205,7 @@ impl Behaviour for Planner {
         let elapsed = if (0.0..=LONGEST_TICK).contains(&elapsed) { elapsed } else { 0.0 };
         self.reckoning.predict(stamp, odometry, heading);
         self.ranges.update(senses);
-        if !self.reckoning.is_oriented && self.mission.is_some() {
+        if (!self.reckoning.is_oriented || self.orientation.is_some()) && self.mission.is_some() {
             return self.find_heading(senses, elapsed);
         }
         self.clock += elapsed;
