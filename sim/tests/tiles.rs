@@ -76,6 +76,19 @@ fn a_whole_shift_has_no_collision_and_every_stop_on_its_crossing() {
 }
 
 #[test]
+fn stains_that_pass_for_seams_do_not_end_a_shift() {
+    let (workshop, mut conditions) = (Workshop::read(None).unwrap(), Conditions::workshop());
+    conditions.dirt = 0.2;
+    for seed in [23, 27] {
+        let plan = workshop.read_plan(None).unwrap();
+        let task = Task::Shift { plan, start: 8.0 * 3600.0, seconds: 8.0 * 3600.0 };
+        let mut scenario = TileScenario::new(&workshop.floor, START, task, conditions, seed).unwrap();
+        let run = scenario.run(&mut scenario.carrier(Settings::default()).unwrap()).0;
+        assert!(run.success, "seed {seed}: {}", run.reason);
+    }
+}
+
+#[test]
 fn a_shove_is_corrected_or_stops_the_cart_but_never_gives_a_wrong_stop() {
     let outcome = |shove: [f64; 2], after| {
         let (mut scenario, mut carrier) = set_up(Task::Trip([12, 22]), Conditions::default(), 0);
@@ -195,9 +208,11 @@ fn it_comes_back_in_reverse_and_finishes_a_load_before_the_plan_changes() {
     assert_eq!(story, ["from (3, 3) to (9, 12)", "from (3, 3) to (9, 12)", "from (20, 12) to (20, 3)"]);
     assert!(run.notes[1].time > 135.0);
     assert!(signals.iter().any(|signal| matches!(signal.step, Move::Drive(..0))));
-    assert!(
-        signals.windows(2).all(|pair| pair[0].step != pair[1].step || matches!(pair[0].step, Move::Drive(_)))
-    );
+    // It may look round at a crossing, but never leaves one having turned about.
+    for turns in signals.split(|signal| matches!(signal.step, Move::Drive(_))) {
+        let lefts = turns.iter().filter(|signal| signal.step == Move::Left).count();
+        assert!(lefts.abs_diff(turns.len() - lefts) <= 1, "{turns:?}");
+    }
 }
 
 #[test]

@@ -27,6 +27,7 @@ mod code;
 mod debounce;
 mod floor;
 mod guard;
+mod hypothesis;
 mod locator;
 mod manoeuvre;
 mod pilot;

@@ -12,9 +12,7 @@ use crate::geometry::{Point, wrap_angle};
 
 /// A straight does not show how far the cart is from its seam, and a turn does. So when σ of that
 /// distance grows to this many tiles, the cart stops to look round.
-const LOOK_ROUND_AT: f64 = 0.07;
-/// A quarter turn and back.
-const LOOK_ROUND: [Move; 2] = [Move::Left, Move::Right];
+const LOOK_ROUND_AT: f64 = 0.055;
 /// A stop is certain with a seam found within this many tiles.
 const CERTAIN_WITHIN: f64 = 0.4;
 /// A cart that is this many tiles or radians from where it should be has strayed.
@@ -42,6 +40,10 @@ struct Trip {
     next: VecDeque<Move>,
     /// Whether it has looked round at the goal.
     checked: bool,
+    /// Whether the last look was to the left.
+    looked_left: bool,
+    /// Where it last looked again, which it does once at a crossing.
+    looked_again_at: Option<Crossing>,
     /// Seconds for which the way has been blocked, and for which it must yet stay clear.
     waited: f64,
     hold: f64,
@@ -82,8 +84,8 @@ impl Pilot {
             _ if trip.hold > 0.0 => "Wait",
             Move::Drive(0..) => "Forward",
             Move::Drive(_) => "Reverse",
-            Move::Left if trip.next.front() == Some(&Move::Right) => "LookRound",
-            Move::Right if trip.last == Some(Move::Left) => "LookRound",
+            Move::Left if [trip.last, trip.next.front().copied()].contains(&Some(Move::Right)) => "LookRound",
+            Move::Right if [trip.last, trip.next.front().copied()].contains(&Some(Move::Left)) => "LookRound",
             Move::Left | Move::Right => "Turn",
         })
     }
@@ -106,7 +108,18 @@ impl Pilot {
         let mut next = VecDeque::from(self.place.moves_through(&waypoints));
         self.trip = next.pop_front().map(|first| {
             let current = Manoeuvre::new(self.place, first);
-            Trip { goal, last: None, current, next, checked: false, waited: 0.0, hold: 0.0, closed: vec![] }
+            Trip {
+                goal,
+                last: None,
+                current,
+                next,
+                checked: false,
+                looked_left: false,
+                looked_again_at: None,
+                waited: 0.0,
+                hold: 0.0,
+                closed: vec![],
+            }
         });
         Ok(())
     }
@@ -147,11 +160,12 @@ impl Pilot {
         let is_certain = self.locator.is_confirmed_within(CERTAIN_WITHIN) && self.locator.wrong_tiles() < 2;
         if trip.next.is_empty() && !is_certain {
             if !trip.checked && floor.can_turn(self.place.crossing) {
-                (trip.next, trip.checked) = (LOOK_ROUND.into(), true);
+                (trip.next, trip.checked) = (trip.look_round().into(), true);
             } else if !self.locator.is_borne_out() {
                 return Err("the floor does not confirm the crossing at which it has stopped");
             }
         }
+        trip.look_again_if_ambiguous(&self.locator, floor, self.place);
         self.trip =
             trip.next.pop_front().map(|step| Trip { current: Manoeuvre::new(self.place, step), ..trip });
         Ok(())
@@ -159,6 +173,27 @@ impl Pilot {
 }
 
 impl Trip {
+    /// A quarter turn and back; to each side in turn, so that one stain does not spoil two looks.
+    fn look_round(&mut self) -> [Move; 2] {
+        self.looked_left = !self.looked_left;
+        if self.looked_left { [Move::Left, Move::Right] } else { [Move::Right, Move::Left] }
+    }
+
+    /// After a turn over a stain, and before the straight that would magnify the error.
+    fn look_again_if_ambiguous(&mut self, locator: &Locator, floor: &Floor, place: Place) {
+        let has_turned =
+            matches!((self.last, self.next.front()), (Some(Move::Left | Move::Right), Some(Move::Drive(_))));
+        if has_turned
+            && (0..2).any(|axis| locator.is_ambiguous(axis))
+            && floor.can_turn(place.crossing)
+            && self.looked_again_at.replace(place.crossing) != Some(place.crossing)
+        {
+            // It turns on, as turning back would cross the same tiles again.
+            self.looked_left = self.last == Some(Move::Right);
+            self.look_round().into_iter().rev().for_each(|turn| self.next.push_front(turn));
+        }
+    }
+
     /// Cuts a straight short at the next crossing, if there is room to turn there.
     fn look_round_if_unsure(&mut self, locator: &Locator, floor: &Floor) {
         let (from, Move::Drive(tiles)) = (self.current.from, self.current.step) else { return };
@@ -166,13 +201,14 @@ impl Trip {
         let can_turn_after = |tiles| floor.can_turn(from.after(Move::Drive(tiles)).crossing);
         // The last chance before an aisle is taken more readily.
         let limit = LOOK_ROUND_AT * if can_turn_after(stop + tiles.signum()) { 1.0 } else { 0.5 };
-        if (locator.deviation(1 - from.heading.axis()) > limit || locator.is_in_doubt())
+        let across = 1 - from.heading.axis();
+        if (locator.deviation(across) > limit || locator.is_ambiguous(across) || locator.is_in_doubt())
             && stop.abs() < tiles.abs()
             && can_turn_after(stop)
         {
             self.current.step = Move::Drive(stop);
             self.next.push_front(Move::Drive(tiles - stop));
-            LOOK_ROUND.into_iter().rev().for_each(|turn| self.next.push_front(turn));
+            self.look_round().into_iter().rev().for_each(|turn| self.next.push_front(turn));
         }
     }
 
