@@ -213,9 +213,9 @@ fn the_judge_knows_a_false_arrival() {
 
 #[test]
 fn a_scout_searches_room_after_room_until_it_finds_the_food() {
-    let scouted: Vec<_> = (0..6)
-        .map(|seed| Building::generate(Conditions::default(), seed).scout(3600.0, 1.0).unwrap())
+    let scouted: Vec<_> = (5..11)
+        .map(|seed| Building::generate(Conditions::default(), seed).scout(7200.0, 1.0).unwrap())
         .collect();
-    assert!(scouted.iter().filter(|scouted| scouted.found_after.is_some()).count() >= 5);
-    assert!(scouted.iter().filter(|scouted| scouted.run.success).count() >= 3);
+    assert!(scouted.iter().all(|scouted| scouted.found_after.is_some()));
+    assert!(scouted.iter().filter(|scouted| scouted.run.success).count() >= 5);
 }

@@ -178,6 +178,17 @@ fn a_patrol_does_not_drift_round_a_loop_or_there_and_back() {
 }
 
 #[test]
+fn a_patrol_learns_which_landmarks_have_been_moved() {
+    // In each, one that has been moved would draw the robot off within these laps.
+    for seed in [113, 115, 202] {
+        let mut profile = Profile::new(ProfileName::Field);
+        profile.faults = profile.faults.among_smooth_walls(1.0);
+        let run = patrol(&Setup::round_trip(profile, Method::Robust, seed), 10).unwrap().run;
+        assert!(run.success, "seed {seed}: {}", run.reason);
+    }
+}
+
+#[test]
 fn a_robot_that_takes_a_loops_start_for_its_end_still_goes_round() {
     for seed in [1, 5, 12, 17] {
         let setup = Setup::round_trip(Profile::new(ProfileName::Field), Method::Robust, seed);
@@ -199,6 +210,10 @@ fn a_colony_carries_all_the_food_home_and_then_rests() {
     let setup = Setup::new(None, Profile::new(ProfileName::Paper), Method::Robust, 1);
     let trial = Colony::new(setup, 8, 20).unwrap().run().unwrap();
     assert_eq!((trial.run.success, trial.delivered.iter().sum::<u32>(), trial.retired), (true, 20, 8));
+    let home = trial.run.robots[0].track[0];
+    for [_, x, y, _] in trial.run.robots[1..].iter().map(|forager| forager.track[forager.track.len() - 1]) {
+        assert!((0.7..4.0).contains(&(x - home[1]).hypot(y - home[2])), "one has parked at {x}, {y}");
+    }
 }
 
 #[test]

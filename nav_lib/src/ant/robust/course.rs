@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::experience::Experience;
 use super::id_shares::IdShares;
 use crate::Sighting;
 use crate::ant::Settings;
@@ -50,12 +51,23 @@ pub(super) struct Landmark {
     /// The standard deviation of its place, and what is added to that in one direction.
     pub sigma: f64,
     pub stretch: Vector,
+    /// From 0 to 1: how far earlier trips have borne it out.
+    pub credit: f64,
 }
 
 impl Landmark {
     fn supposed(id: u32, path: &Polyline, along: f64) -> Self {
         let (at, stretch) = (path.at(along).into(), Vector::zeros());
-        Self { id, at, facing: None, along, origin: Origin::AtEnd, sigma: SUPPOSED_SIGMA, stretch }
+        Self {
+            id,
+            at,
+            facing: None,
+            along,
+            origin: Origin::AtEnd,
+            sigma: SUPPOSED_SIGMA,
+            stretch,
+            credit: 1.0,
+        }
     }
 
     pub fn is_stored(&self) -> bool {
@@ -113,6 +125,8 @@ pub(super) struct Course {
     /// The metres of path among which the robot may have been put down.
     pub extent: f64,
     pub is_two_way: bool,
+    /// Whether it will be driven again, so that it is worth noting which landmarks are found.
+    pub is_repeated: bool,
     /// In order along the path.
     pub seams: Vec<Seam>,
     reversed: bool,
@@ -166,6 +180,7 @@ impl Course {
             frame,
             extent: NETWORK_EXTENT,
             is_two_way: false,
+            is_repeated: false,
             seams: vec![],
             reversed: false,
             settings: *settings,
@@ -191,6 +206,19 @@ impl Course {
     /// The same, in a building whose markers have these ids.
     pub fn with_ids(self, ids: Arc<IdShares>) -> Self {
         Self { ids, ..self }
+    }
+
+    /// The same, for a robot that drives it again and again.
+    pub fn with_experience(mut self, experience: &Experience) -> Self {
+        // Home and the food are never moved.
+        let plain =
+            self.landmarks.iter_mut().enumerate().filter(|(_, landmark)| landmark.id > Sighting::FOOD);
+        plain.for_each(|(index, landmark)| landmark.credit = experience.credit(index));
+        let is_expected = |at: RoutePoint| {
+            self.landmarks.iter().any(|landmark| landmark.at.0 == at.0 && landmark.credit > 0.5)
+        };
+        self.checkpoints.retain(|checkpoint| is_expected(checkpoint.at));
+        Self { is_repeated: true, ..self }
     }
 
     pub fn with_ids_of(self, other: &Self) -> Self {
@@ -312,6 +340,7 @@ fn landmarks_of(trail: &Trail, path: &Polyline) -> (Vec<Landmark>, [Landmark; 2]
             origin: Origin::Stored,
             sigma,
             stretch: Vector::zeros(),
+            credit: 1.0,
         }
     };
     let supposed = |id, along: f64| Landmark::supposed(id, path, along);

@@ -132,6 +132,20 @@ impl Leg {
         self.track.lane = 0.0;
     }
 
+    /// Takes it that the time so far went on making way for others, and not on being blocked.
+    pub fn excuse_delay(&mut self, Follower { around, locator, .. }: &Follower) {
+        self.track.resume(locator, around);
+        if let State::MoveTo(move_to, _) = &mut self.state {
+            *move_to = MoveTo::new(around);
+        }
+    }
+
+    /// After a failure, begins again from where the robot stands.
+    pub fn try_again(&mut self, follower: &Follower) {
+        self.resume(follower);
+        (self.state, self.searches) = (State::LookAround(LookAround::new(&follower.around)), 0);
+    }
+
     pub fn is_looking(&self) -> bool {
         matches!(self.state, State::LookAround(_))
     }

@@ -10,12 +10,13 @@
 //! | `explore/` | The search of a building |
 //! | `traffic/` | Who goes and who makes way, in a colony |
 //! | `record/` | From a drive to a route: its path, its markers and its scenery |
-//! | `course.rs`, `id_shares.rs`, `locator/` | The route as it is driven, and where the robot is on it |
+//! | `course.rs`, `id_shares.rs`, `experience.rs`, `locator/` | The route as it is driven, and where the robot is on it |
 //! | `network/`, `go_to/` | Saved routes joined into one network, and trips over it to named places |
 
 mod choose;
 mod course;
 mod detour;
+mod experience;
 mod explore;
 mod go_to;
 mod id_shares;

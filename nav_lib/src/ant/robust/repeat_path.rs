@@ -2,6 +2,7 @@
 //! scout's journey along its own route reversed.
 
 use super::course::Course;
+use super::experience::Experience;
 use super::leg::{Ending, Follower, Leg};
 use super::locator::{Locator, Uncertainty};
 use super::pilot::{Pilot, Target};
@@ -23,6 +24,8 @@ const LOOP_GAP_SHARE: f64 = 0.04;
 const SAME_SPOT: f64 = 1.0;
 /// A robot that comes to a loop's end within so many metres was put down at its start.
 const HARDLY_DRIVEN: f64 = 4.0;
+/// A forager in a colony takes a leg up again this many times.
+const COLONY_RETRIES: u32 = 3;
 
 enum State {
     Start,
@@ -38,6 +41,10 @@ pub(in crate::ant) struct RepeatPath {
     random: Random,
     state: State,
     laps: u32,
+    /// How often this leg has failed and been taken up again.
+    tries: u32,
+    /// Of the way back, and of the way out.
+    experience: [Experience; 2],
     food_is_gone: bool,
     /// Once it has come home for good.
     way_home: Option<Course>,
@@ -61,6 +68,8 @@ impl RepeatPath {
             random: stream(seed, 3),
             state: State::Start,
             laps: 0,
+            tries: 0,
+            experience: Default::default(),
             food_is_gone: false,
             traffic: (settings.colony && journey == Journey::Shuttle && trail.way_back.is_none())
                 .then(Traffic::new),
@@ -69,11 +78,16 @@ impl RepeatPath {
         }
     }
 
-    /// `angle` is from the scout's frame to the trail's.
-    pub(super) fn come_back(trail: &Trail, mut around: Surroundings, pilot: Pilot, angle: f64) -> Self {
+    /// `position` is from the start, and `angle` is from the scout's frame to the trail's.
+    pub(super) fn come_back(
+        trail: &Trail,
+        mut around: Surroundings,
+        pilot: Pilot,
+        position: Point,
+        angle: f64,
+    ) -> Self {
         let mut come_back = Self::new(trail, Journey::Reverse, around.settings, 0);
-        let (course, position) =
-            (Course::new(trail, true, &around.settings), rotate(around.position().coords, angle));
+        let (course, position) = (Course::new(trail, true, &around.settings), rotate(position.coords, angle));
         around.objects.offer_again();
         come_back.follower = Follower {
             locator: Locator::of_scout(&course, angle, Point::from(position).into()),
@@ -96,6 +110,13 @@ impl RepeatPath {
             State::Out(leg) => match leg.step(&mut self.follower) { Act(action) => return Act(action), Done(ending) => (true, Some(ending)) },
             State::Back(leg) => match leg.step(&mut self.follower) { Act(action) => return Act(action), Done(ending) => (false, Some(ending)) },
         };
+        if let Some(found) = self.follower.locator.found().filter(|_| ending == Some(Arrived)) {
+            self.experience[usize::from(outward)].note(found);
+        }
+        if matches!(ending, Some(Failed(_))) && self.try_again() {
+            return Act(Action::Stop);
+        }
+        self.tries = 0;
         let ends_lap = !outward || self.is_loop();
         self.laps += u32::from(ending == Some(Arrived) && ends_lap && !self.food_is_gone && !matches!(self.journey, Forward | Reverse));
         self.food_is_gone |= outward && ending == Some(GoalGone);
@@ -115,6 +136,19 @@ impl RepeatPath {
             (Patrol { .. } | Shuttle, false, _)              => State::Out(self.turn_round(false)),
         };
         Act(Action::Stop)
+    }
+
+    /// In a colony, what blocks the way or hides a landmark is mostly another robot, and a load may be on board.
+    fn try_again(&mut self) -> bool {
+        let (State::Out(leg) | State::Back(leg)) = &mut self.state else { return false };
+        let may_try = self.traffic.is_some()
+            && self.follower.locator.has_been_on_route()
+            && self.tries < COLONY_RETRIES;
+        if may_try {
+            self.tries += 1;
+            leg.try_again(&self.follower);
+        }
+        may_try
     }
 
     /// What the traffic asks of the robot, if anything.
@@ -141,6 +175,9 @@ impl RepeatPath {
             is_over: way_home.is_some(),
         };
         let action = traffic.step(trip, &mut self.follower, others, seconds)?;
+        if let State::Out(leg) | State::Back(leg) = &mut self.state {
+            leg.excuse_delay(&self.follower);
+        }
         Some(if traffic.is_parked() { Done(Ok(())) } else { Act(action) })
     }
 
@@ -156,7 +193,12 @@ impl RepeatPath {
         // Two lanes with a robot's width between them.
         let lane = if self.journey == Journey::Shuttle { around.settings.robot_length + 0.05 } else { 0.0 };
         let seeks_goal = !matches!(self.journey, Journey::Patrol { .. });
-        let mut leg = Leg::new(course(&self.trail, reversed, &around.settings), lane, seeks_goal, around);
+        let mut course = course(&self.trail, reversed, &around.settings);
+        // A marker on a wall has a facing, which gives away one that has been moved.
+        if matches!(self.journey, Journey::Patrol { .. } | Journey::Shuttle) && !around.indoors {
+            course = course.with_experience(&self.experience[usize::from(!reversed)]);
+        }
+        let mut leg = Leg::new(course, lane, seeks_goal, around);
         leg.knows_goal =
             self.journey == Journey::Shuttle && !reversed && self.laps > 0 && leg.course.goal.is_stored();
         leg
@@ -234,14 +276,23 @@ impl RepeatPath {
         let (direction, distance) =
             (outwards + uniform(&mut self.random, 1.4, 4.9), uniform(&mut self.random, 1.8, 3.2));
         let at = locator.to_own(back.end() + unit(direction) * distance, around.position());
-        self.way_home = Some(back);
+        self.way_home = Some(back.two_way());
         State::Park { at, until: around.clock + 40.0 }
     }
 
     fn locate(&mut self, moved: Moved) {
-        if let State::Out(leg) | State::Back(leg) = &mut self.state {
-            let news = self.follower.around.take_news();
-            leg.locate(&mut self.follower, &moved, &news);
+        let follower = &mut self.follower;
+        match (&mut self.state, &self.way_home) {
+            (State::Out(leg) | State::Back(leg), _) => {
+                let news = follower.around.take_news();
+                leg.locate(follower, &moved, &news);
+            }
+            // A parking place is in the route's frame too.
+            (State::Park { .. }, Some(course)) => {
+                let news = follower.around.take_news();
+                follower.locator.update(&moved, &news, course, &follower.around);
+            }
+            (State::Park { .. } | State::Start, _) => {}
         }
     }
 }

@@ -5,7 +5,7 @@ use super::explore::Explore;
 use super::look_around::LookAround;
 use super::move_to::MoveTo;
 use super::pilot::{Pilot, Target};
-use super::record::{Floor, Memory};
+use super::record::{Floor, Memory, Stretch};
 use super::repeat_path::RepeatPath;
 use super::surroundings::{Object, Surroundings};
 use crate::ant::Settings;
@@ -142,9 +142,11 @@ impl Search {
     fn discovery(&mut self, food: Point) -> Result<Discovery, String> {
         self.floor.settle_walls();
         let way = self.explore.as_ref().map(|explore| explore.way(self.around.odometer()));
-        let (route, angle) = self.memory.searched_route(&self.around, &self.floor, food, way)?;
+        let (route, angle) = self.memory.searched_route(&self.around, &self.floor, food, way.as_deref())?;
         let Content::Trail(trail) = route.content() else { return Err("the route is not a trail".into()) };
-        let come_back = RepeatPath::come_back(trail, self.around.clone(), self.pilot.clone(), angle);
+        let position = self.around.position() + Stretch::last_shift(way.as_deref());
+        let come_back =
+            RepeatPath::come_back(trail, self.around.clone(), self.pilot.clone(), position, angle);
         Ok(Discovery { come_back: Box::new(come_back), route })
     }
 }

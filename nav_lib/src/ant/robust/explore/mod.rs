@@ -3,18 +3,20 @@
 
 mod openings;
 mod places;
+mod revisits;
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
 use super::look_around::LookAround;
 use super::pilot::{Pilot, Target};
+use super::record::Stretch;
 use super::surroundings::{Ping, Surroundings, off_square};
-use crate::Action;
 use crate::ant::automaton::Step::Act;
-use crate::geometry::{Point, wrap_angle};
+use crate::geometry::{Point, Vector, wrap_angle};
+use crate::{Action, Sighting};
 use openings::{Opening, Survey, survey};
 use places::{Choice, Hop, Places, STALE};
+use revisits::{Drift, Revisits};
 
 /// Sonars to either side of the front leave this many radians of a turn undone.
 const SPARED: f64 = 1.0;
@@ -22,6 +24,10 @@ const TURN_RATE: f64 = 1.0;
 /// In metres: a place is reached, and one on the way back is passed.
 const REACHED: f64 = 0.07;
 const PASSED: f64 = 0.15;
+/// People hang markers along the ways that lead somewhere. A place with one in view within this many metres is on such a way.
+const MARKED_WITHIN: f64 = 1.9;
+/// It is in view if it was seen within this many metres of driving.
+const IN_VIEW: f64 = 0.3;
 /// A move is given up after this many seconds, and this many more for each metre.
 const PATIENCE: [f64; 2] = [10.0, 10.0];
 
@@ -44,6 +50,7 @@ enum State {
 #[derive(Debug, Clone)]
 pub(super) struct Explore {
     places: Places,
+    revisits: Revisits,
     state: State,
     /// The clock at which the present move is given up.
     deadline: f64,
@@ -59,7 +66,15 @@ impl Explore {
     pub fn new(around: &Surroundings) -> Self {
         let (mut places, began_at) = (Places::default(), around.odometer());
         places.add(around.position(), began_at..began_at, None);
-        Self { places, state: listen(around, None), deadline: 0.0, began_at, left_at: began_at, lure: None }
+        Self {
+            places,
+            revisits: Revisits::default(),
+            state: listen(around, None),
+            deadline: 0.0,
+            began_at,
+            left_at: began_at,
+            lure: None,
+        }
     }
 
     pub fn state_name(&self) -> &'static str {
@@ -72,15 +87,19 @@ impl Explore {
     }
 
     /// The stretches of the odometer that lead from the start to here, without the dead ends.
-    pub fn way(&self, odometer: f64) -> Vec<Range<f64>> {
-        let mut way: Vec<Range<f64>> =
-            std::iter::once(self.left_at..odometer).chain(self.places.way_back()).collect();
-        way.push(0.0..self.began_at);
-        way.reverse();
-        way
+    pub fn way(&self, odometer: f64) -> Vec<Stretch> {
+        let last = Stretch { odometer: self.left_at..odometer, shift: Vector::zeros() };
+        let mut way: Vec<Stretch> = std::iter::once(last).chain(self.places.way_back()).collect();
+        // The route begins at the origin, so it is the later stretches that are moved.
+        let first = self.places.all[0].moved;
+        way.push(Stretch { odometer: 0.0..self.began_at, shift: first });
+        way.into_iter().rev().map(|stretch| Stretch { shift: stretch.shift - first, ..stretch }).collect()
     }
 
     pub fn step(&mut self, around: &Surroundings, pilot: &mut Pilot, walls: f64) -> Action {
+        if let Some(drift) = self.revisits.watch(around) {
+            self.correct(drift);
+        }
         let (here, yaw, is_late) = (around.position(), around.pose().yaw, around.clock > self.deadline);
         let (target, stop) = match &mut self.state {
             State::Listen { turned, last_yaw, pings, door } => {
@@ -119,14 +138,29 @@ impl Explore {
         Action::Stop
     }
 
+    fn correct(&mut self, drift: Drift) {
+        self.places.correct(drift);
+        if let State::Return(hops) = &mut self.state {
+            for Hop { to, by } in hops {
+                by.iter_mut().for_each(|by| *by += drift.since(self.places.all[*to].heard_at));
+            }
+        }
+    }
+
     fn take_survey(&mut self, around: &Surroundings, heard: Survey, is_past_door: bool) {
-        let is_in_room = is_past_door.then(|| heard.is_of_a_room());
+        let is_marked = around.objects.confirmed().any(|marker| {
+            marker.id > Sighting::FOOD
+                && (marker.at - around.position()).norm() < MARKED_WITHIN
+                && around.odometer() - marker.seen_at < IN_VIEW
+        });
+        let is_in_room = if is_marked { Some(false) } else { is_past_door.then(|| heard.is_of_a_room()) };
         // The first door that leads to a corridor shows that all before it was a room.
         if is_in_room == Some(false) && self.places.all.iter().all(|place| place.entrance.is_none()) {
             self.places.all.iter_mut().for_each(|place| place.entrance = Some(place.at));
         }
         let place = &mut self.places.all[self.places.here];
         (place.at, place.heard_at, place.untried) = (around.position(), around.odometer(), heard.openings);
+        place.unmarked = if is_marked { 0 } else { place.unmarked + u32::from(!place.is_searched) };
         place.is_searched = true;
         place.entrance = is_in_room.map_or(place.entrance, |is_in_room| is_in_room.then_some(place.at));
         match is_in_room {
@@ -174,6 +208,7 @@ impl Explore {
             _ => self.places.shun(target),
         }
         self.add_place(around, None);
+        self.places.forget_unreachable();
         self.state = listen(around, None);
     }
 

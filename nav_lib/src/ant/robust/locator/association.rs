@@ -49,6 +49,7 @@ impl Association<'_> {
         if children[first..].iter().all(|child| child.weight < parent.weight) && parent.weight > 0.05 {
             let mut slipped = parent.clone().weighted(SLIPPED * again);
             slipped.loosen(SLIP);
+            slipped.slipped_at = slipped.along;
             children.extend(self.pairings(&slipped));
         }
         let mut unpaired = parent.clone().weighted(as_stranger * again);
@@ -111,11 +112,11 @@ impl Association<'_> {
             let is_neighbour = parent.has_found(self.course, landmark.at);
             child.matches += u32::from(landmark.is_stored() && !is_neighbour);
             child.remember(self.object, Some(index));
-            let child = self.corrected(child, parent).weighted(if is_neighbour {
-                ratio.min(NEIGHBOUR)
-            } else {
-                ratio
-            });
+            if self.course.is_repeated {
+                child.note_found(index);
+            }
+            let ratio = if is_neighbour { ratio.min(NEIGHBOUR) } else { ratio };
+            let child = self.corrected(child, parent).weighted(ratio * landmark.credit);
             if landmark.facing.is_none() { self.by_walls(child) } else { vec![child] }
         })
     }

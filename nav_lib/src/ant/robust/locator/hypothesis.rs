@@ -43,6 +43,8 @@ pub(super) const MISSED: f64 = 0.4;
 pub(super) const NEIGHBOURHOOD: f64 = 0.9;
 /// Its place along the path moves by at most this many metres in a tick.
 const STRIDE: f64 = 0.35;
+/// What it finds within this many metres of a slip is likely to be what made it suppose one.
+const AFTER_SLIP: f64 = 2.0;
 /// So many of the latest pairings are remembered.
 const PAIRINGS: usize = 32;
 
@@ -78,6 +80,10 @@ pub(super) struct Hypothesis {
     /// The last object that it took for none of the route's, in the robot's own frame, and its id.
     pub stranger: Option<(Point, u32)>,
     pub scenery: Tally,
+    /// On a course that is repeated, the landmarks that it has found on this trip. None if it was born on the way.
+    pub found: Option<Vec<usize>>,
+    /// How far along it was when it last took itself to have slipped.
+    pub slipped_at: f64,
     next_checkpoint: usize,
     next_seam: usize,
     belief: Gaussian<6>,
@@ -104,6 +110,8 @@ impl Hypothesis {
             pairings: vec![],
             stranger: None,
             scenery: Tally::default(),
+            found: None,
+            slipped_at: f64::NEG_INFINITY,
             next_checkpoint: course.checkpoints.partition_point(|checkpoint| checkpoint.due < along + 1.2),
             next_seam: course.seams.partition_point(|seam| seam.along < along),
             belief,
@@ -128,6 +136,7 @@ impl Hypothesis {
         self.belief.mean[X] += shift.x;
         self.belief.mean[Y] += shift.y;
         (self.along, self.next_checkpoint, self.pairings) = (0.0, 0, vec![]);
+        (self.found, self.slipped_at) = (Some(vec![]), f64::NEG_INFINITY);
     }
 
     /// Goes over to the start of `to`, which is in the same frame as `from`.
@@ -275,6 +284,14 @@ impl Hypothesis {
     pub fn has_found(&self, course: &Course, place: RoutePoint) -> bool {
         let mut found = self.pairings.iter().filter_map(|pairing| Some(&course.landmarks[pairing.landmark?]));
         found.any(|landmark| landmark.is_stored() && (landmark.at - place).norm() < NEIGHBOURHOOD)
+    }
+
+    /// Notes a landmark for later trips, unless the robot has only just been moved to make it fit.
+    pub fn note_found(&mut self, index: usize) {
+        let is_fair = self.along - self.slipped_at > AFTER_SLIP;
+        if let Some(found) = self.found.as_mut().filter(|found| is_fair && !found.contains(&index)) {
+            found.push(index);
+        }
     }
 
     pub fn pairing(&self, object: &Object) -> Option<Pairing> {

@@ -108,6 +108,7 @@ impl Locator {
             });
             all.extend(bent.collect::<Vec<_>>());
         }
+        all.iter_mut().for_each(|hypothesis| hypothesis.found = Some(vec![]));
         let odds = if course.has_landmarks { ELSEWHERE_AT_FIRST / caution(around) } else { 0.0 };
         let elsewhere = odds * all.iter().map(|hypothesis| hypothesis.weight).sum::<f64>();
         let mut locator = Self {
@@ -257,6 +258,11 @@ impl Locator {
         self.hypotheses.retain(|other| other.agrees_with(&best));
         self.hypotheses.iter_mut().for_each(|hypothesis| hypothesis.restart(shift));
         self.last_place = Some(0.0);
+    }
+
+    /// The indices of the landmarks that this trip has found, if the robot has known its place throughout.
+    pub fn found(&self) -> Option<&[usize]> {
+        self.best().found.as_deref().filter(|_| self.is_sure())
     }
 
     /// Takes it that this many laps have been driven. Each offers the same chance likenesses among posts

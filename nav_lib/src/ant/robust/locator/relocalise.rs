@@ -94,7 +94,7 @@ impl Relocaliser<'_> {
         }
         let mut hypothesis = Hypothesis::new(self.course, position, angle, along, UNKNOWN);
         for &(object, (index, landmark)) in pairs {
-            hypothesis = hypothesis.paired(object, here, landmark, true)?.0;
+            hypothesis = hypothesis.paired(object, here, landmark, true)?.0.weighted(landmark.credit);
             hypothesis.remember(object, Some(index));
         }
         (hypothesis.matches, hypothesis.relocalised) = (pairs.len() as u32, true);

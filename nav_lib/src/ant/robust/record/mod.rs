@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::surroundings::{Object, Surroundings, off_square};
 use crate::ant::route::{BODY_BYTES, Content, Frame, MAX_PACKET_BYTES, MAX_PARTS, Route, RouteError, Trail};
 use crate::ant::{Method, WeakStretch};
-use crate::geometry::{Point, rotate};
+use crate::geometry::{Point, Vector, rotate};
 use crate::{Senses, Sighting};
 pub(super) use album::Album;
 use drive::{Drive, Place};
@@ -35,6 +35,21 @@ const LONGEST_BLIND_CUT: f64 = 20.0;
 
 /// However short a route, its scenery may take this many bytes.
 const LEAST_SCENERY: f64 = 60.0;
+
+/// A part of a search that is on the way to the food.
+#[derive(Debug, Clone)]
+pub(super) struct Stretch {
+    pub odometer: std::ops::Range<f64>,
+    /// What takes out the drift of the dead ends before it.
+    pub shift: Vector,
+}
+
+impl Stretch {
+    /// From the scout's frame at the end of `way` to the one at its start.
+    pub fn last_shift(way: Option<&[Self]>) -> Vector {
+        way.and_then(<[Self]>::last).map_or(Vector::zeros(), |last| last.shift)
+    }
+}
 
 /// All that the teacher or scout keeps of its drive.
 #[derive(Debug, Clone, Default)]
@@ -124,7 +139,7 @@ impl Memory {
         around: &Surroundings,
         floor: &Floor,
         food: Point,
-        way: Option<Vec<std::ops::Range<f64>>>,
+        way: Option<&[Stretch]>,
     ) -> Result<(Route, f64), String> {
         let other_food = self
             .all_objects(around)
@@ -139,40 +154,48 @@ impl Memory {
         let searched_at =
             |odometer: f64| searched.path.along(self.odometers.partition_point(|&then| then < odometer));
         // In a building, the search itself knows which stretches of it were no dead ends.
-        let along = |stretch: std::ops::Range<f64>| {
-            let steps = 0..=((stretch.end - stretch.start) / SPACING) as u32;
-            steps.map(move |step| searched_at(stretch.start + SPACING * f64::from(step)))
+        let along = |Stretch { odometer, shift }: Stretch| {
+            let steps = 0..=((odometer.end - odometer.start) / SPACING) as u32;
+            steps.map(move |step| (searched_at(odometer.start + SPACING * f64::from(step)), shift))
         };
-        let kept = match &way {
-            Some(way) => way.iter().cloned().flat_map(along).chain([searched.path.length()]).collect(),
-            None => shorten::shorten(&searched.path, floor, &shunned, longest_cut),
+        let last_shift = Stretch::last_shift(way);
+        let (kept, shifts): (Vec<f64>, Vec<Vector>) = match way {
+            Some(way) => {
+                way.iter().cloned().flat_map(along).chain([(searched.path.length(), last_shift)]).unzip()
+            }
+            None => shorten::shorten(&searched.path, floor, &shunned, longest_cut)
+                .into_iter()
+                .zip(std::iter::repeat(last_shift))
+                .unzip(),
         };
-        let drive = Drive::new(
-            kept.iter()
-                .map(|&along| Place { at: searched.path.at(along), ..*searched.place_at(along) })
-                .collect(),
-        );
+        let place = |(&along, shift): (&f64, Vector)| Place {
+            at: searched.path.at(along) + shift,
+            ..*searched.place_at(along)
+        };
+        let drive = Drive::new(kept.iter().zip(shifts).map(place).collect());
 
         // What was seen on another pass is no better placed than a cut to there would have been.
         let along_at = |searched: f64| {
             drive.path.along(kept.partition_point(|&along| along < searched).min(kept.len() - 1))
         };
-        let is_on_the_way = |object: &&Object| {
-            let is_near = |stretch: &std::ops::Range<f64>| {
-                (stretch.start - 0.5..stretch.end + 0.5).contains(&object.seen_at)
+        let on_the_way = |object: &Object| {
+            let is_near = |Stretch { odometer, .. }: &&Stretch| {
+                (odometer.start - 0.5..odometer.end + 0.5).contains(&object.seen_at)
             };
-            way.as_ref().is_none_or(|way| way.iter().any(is_near))
+            let mut moved = object.clone();
+            moved.at += way.map_or(Some(last_shift), |way| Some(way.iter().find(is_near)?.shift))?;
+            Some(moved)
         };
-        let placed = self.all_objects(around).filter(is_on_the_way).map(|object| {
+        let placed = self.all_objects(around).filter_map(on_the_way).map(|object| {
             let seen_at = searched_at(object.seen_at);
             Candidate::new(
-                object,
+                &object,
                 &drive.path,
                 along_at(seen_at - longest_cut)..=along_at(seen_at + longest_cut),
             )
         });
         let candidates = placed.filter(|candidate| candidate.aside < around.settings.sight).collect();
-        let (trail, angle) = finish(&drive, candidates, food, around);
+        let (trail, angle) = finish(&drive, candidates, food + last_shift, around);
         Ok((route_of(trail)?, angle))
     }
 

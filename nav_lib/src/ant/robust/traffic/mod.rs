@@ -21,6 +21,8 @@ const LONGEST_STAND: f64 = 90.0;
 /// A passing place is reached within this many metres, or is given up after this many seconds.
 const REACHED: f64 = 0.1;
 const LONGEST_MOVE: f64 = 25.0;
+/// A robot that finds no room to park goes back along the path to look for some, up to this many metres.
+const FARTHEST_PARKING: f64 = 10.0;
 /// The distance from home of a robot that cannot see it.
 const OUT_OF_SIGHT: f64 = 1000.0;
 
@@ -136,8 +138,8 @@ impl Traffic {
             Leaving(Some(place)) if is_at(place.at) && trip.is_over   => Parked,
             Leaving(Some(place)) if is_at(place.at)                   => Aside(place),
             Leaving(Some(place)) if is_late || !site.is_free(&place)  => self.leave(trip, site),
-            Leaving(None) if trip.is_over                             => Parked,
-            Leaving(None) if !is_held_back()                          => OnPath,
+            Leaving(None) if trip.is_over && own.along > FARTHEST_PARKING.min(trip.course.path.length() / 2.0) => Parked,
+            Leaving(None) if !trip.is_over && !is_held_back()         => OnPath,
             Leaving(None) if self.elapsed > 3.0                       => { self.tried.clear(); self.leave(trip, site) }
             Aside(place) if !is_held_back()                           => Rejoining(place),
             Rejoining(_) if duty == Duty::MakeWay                     => { self.tried.clear(); self.leave(trip, site) }
