@@ -142,7 +142,14 @@ impl Layout {
             if let Some((line, title)) =
                 last_title.filter(|(_, title)| split(title, separator).len() == width)
             {
-                let message = format!("the headings \"{title:.60}\" are not known; name the columns {names}");
+                let has_number =
+                    split(title, separator).iter().any(|cell| values::number(cell, true).is_ok());
+                let message = match has_number {
+                    true => format!(
+                        "the row \"{title:.60}\" is not all numbers; correct it, or name the columns {names}"
+                    ),
+                    false => format!("the headings \"{title:.60}\" are not known; name the columns {names}"),
+                };
                 return Err(FileError::at(path, line, message));
             }
             let layout = Self { width, ..Self::bare(separator, index) };

@@ -51,6 +51,7 @@ fn what_cannot_be_read_is_named_with_its_line() {
     assert!(fault("x,y\n\"1,234\",2.5\n").contains("thousands"));
     assert!(fault("1,5,2,5\n").contains("header"));
     assert!(fault("1,oops\n3,4\n").starts_with("t.csv:1:"));
+    assert!(fault("n/a,2\n3,4\n").starts_with("t.csv:1: the row \"n/a,2\" is not all numbers"));
     assert!(fault("x,y\n1,2\n\"3,4\n5,6\n").starts_with("t.csv:3: a quotation mark is never closed"));
     assert!(fault("\n").contains("no rows"));
 }

@@ -80,6 +80,9 @@ impl Document {
                 ),
             )),
             None => Err(match crate::nearest_name("version", self.keys()?.iter().map(String::as_str)) {
+                Some(key) if key.eq_ignore_ascii_case("version") => {
+                    self.error_at(key, format!("`version` is empty; write `version: {newest}`"))
+                }
                 Some(slip) => self.error_at(slip, unknown_name("key", slip, &["version"])),
                 None => {
                     FileError::at(&self.path, 1, format!("`version` is missing; add `version: {newest}`"))
@@ -307,6 +310,7 @@ mod tests {
         assert!(fault("version: 1\nsize:\n\t- 1\n  - 2").contains("indent with spaces"));
         assert!(fault("version: 1\nsize: [1,5, 2,5]").starts_with("a.yaml:2:"));
         assert!(fault("version: 1\nsize: [1, 2]\nsize: [3, 4]").contains("keep one"));
+        assert_eq!(fault("size: [1, 2]\nversion:"), "a.yaml:2: `version` is empty; write `version: 1`");
         assert!(fault("verson: 1\nsize: [1, 2]").contains("did you mean `version`"));
         assert!(fault("version: 1\nsize: [1, 2]\nSize: [3, 4]").contains("keep one"));
         assert!(fault("version: 1\nsize: [1, 'two']").contains("expected a number"));
