@@ -25,6 +25,14 @@ pub(super) struct Inks {
     pub contrast: f32,
 }
 
+/// A known code, in cells that do not look like a marker's.
+#[derive(Clone, Copy)]
+pub(super) struct Doubt {
+    pub id: u32,
+    /// The shade of its white cells.
+    pub paper: f32,
+}
+
 /// What the cells say, if the border is dark.
 struct Pattern {
     code: u64,
@@ -49,8 +57,13 @@ pub(super) fn is_crowded(frame: &Frame, marker: Quad, cells_across: usize) -> bo
     (0..4).any(|side| far[side] - border[side] < 0.7 * (near[side] - border[side]))
 }
 
-/// The marker in `quad`, and its contrast.
-pub(super) fn identify(frame: &Frame, quad: Quad, dictionary: &Dictionary) -> Option<(Match, f32)> {
+/// The marker in `quad`, and its contrast. A code that is refused is left in `doubt`.
+pub(super) fn identify(
+    frame: &Frame,
+    quad: Quad,
+    dictionary: &Dictionary,
+    doubt: &mut Option<Doubt>,
+) -> Option<(Match, f32)> {
     let grid = Grid::new(frame, quad, dictionary.side() + 2)?;
     let shades = if grid.pixel * LARGE_CELL > 1.0 {
         grid.cells([0.0; 2])
@@ -64,13 +77,13 @@ pub(super) fn identify(frame: &Frame, quad: Quad, dictionary: &Dictionary) -> Op
         let shades = sharpened(&grid, &shades, amount);
         let inks = if amount == 0.0 { plain } else { Inks::of(&shades[..grid.count()])? };
         let Pattern { code, white_in_border } = Pattern::of(&grid, &shades, inks);
-        if white_in_border as f32 > MOST_WHITE_BORDER * (grid.count() - bits) as f32 {
-            return None;
-        }
-        dictionary.identify(code).filter(|found| {
-            found.chance < CONVINCING_CHANCE
-                || (white_in_border <= bits / 12 && likeness::looks_printed(&grid, &shades, inks, plain))
-        })
+        let white_share = white_in_border as f32 / (grid.count() - bits) as f32;
+        let found = (white_share <= 2.0 * MOST_WHITE_BORDER).then(|| dictionary.identify(code))??;
+        doubt.get_or_insert(Doubt { id: found.id, paper: plain.threshold + plain.contrast / 2.0 });
+        let is_marker = white_share <= MOST_WHITE_BORDER
+            && (found.chance < CONVINCING_CHANCE
+                || (white_in_border <= bits / 12 && likeness::looks_printed(&grid, &shades, inks, plain)));
+        is_marker.then_some(found)
     });
     Some((found?, plain.contrast))
 }

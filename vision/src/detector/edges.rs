@@ -23,6 +23,8 @@ pub(super) enum Care {
     /// Enough to read the cells by.
     Rough,
     Fine,
+    /// Roughly, and blind to what is brighter than the marker's paper, which has this shade.
+    UpTo(f32),
 }
 
 /// A quadrilateral whose sides are edges.
@@ -80,7 +82,7 @@ fn fit_edge(frame: &Frame, start: Pixel, end: Pixel, reach: f64, care: Care) -> 
     for (index, probes) in probes.iter_mut().enumerate() {
         let place = (LANE_NUMBERS + (index * LANES) as f32) * gap - span / 2.0;
         let at = [0, 1].map(|axis| place * along[axis] as f32 + middle[axis] as f32);
-        *probes = Probes { place, ..steepest_rises(frame, at, outwards.cast(), reach) };
+        *probes = Probes { place, ..steepest_rises(frame, at, outwards.cast(), reach, care) };
     }
     let (mut offset, mut slope) = regress(probes, |probes| probes.weight)?;
     // Cauchy weights, so that glare or a smudge on a part of the edge does not tilt it.
@@ -99,12 +101,19 @@ fn fit_edge(frame: &Frame, start: Pixel, end: Pixel, reach: f64, care: Care) -> 
 }
 
 /// The centroid of each probe's steepest rise in brightness. Blur moves a threshold's crossing, but not this.
-fn steepest_rises(frame: &Frame, [x, y]: [f32x8; 2], outwards: Vector2<f32>, reach: f64) -> Probes {
+fn steepest_rises(
+    frame: &Frame,
+    [x, y]: [f32x8; 2],
+    outwards: Vector2<f32>,
+    reach: f64,
+    care: Care,
+) -> Probes {
+    let brightest = f32x8::splat(if let Care::UpTo(paper) = care { paper } else { f32::MAX });
     let steps = ((2.0 * reach * STEPS_A_PIXEL) as usize).min(STEPS);
     let (reach, stride) = (reach as f32, 2.0 * reach as f32 / steps as f32);
     let shade = |step: usize| {
         let offset = outwards * (step as f32 * stride - reach);
-        shades(frame, x + offset.x, y + offset.y)
+        shades(frame, x + offset.x, y + offset.y).fast_min(brightest)
     };
     let (mut slopes, mut before) = ([f32x8::ZERO; STEPS], shade(0));
     let (slopes, [mut best, mut steepest, mut peak]) = (&mut slopes[..steps], [f32x8::ZERO; 3]);

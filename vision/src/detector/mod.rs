@@ -19,6 +19,7 @@ use std::f64::consts::TAU;
 
 use crate::dictionary::Match;
 use crate::{Dictionary, Frame, Pixel};
+use cells::Doubt;
 use edges::{Care, Fitted};
 use outlines::{Look, Outlines};
 use quad::Quad;
@@ -151,11 +152,26 @@ impl Detector {
     fn read(&self, frame: &Frame, rough: Quad) -> Option<Detection> {
         let fitted = edges::refine(frame, rough, self.cells_across(), Care::Rough)?;
         // A neighbour that touches a small marker can draw an edge away from it.
-        let identity = [fitted.quad, rough]
-            .into_iter()
-            .find_map(|quad| cells::identify(frame, quad, &self.dictionary))?;
+        let mut doubt = None;
+        let identify = |quad| cells::identify(frame, quad, &self.dictionary, &mut doubt);
+        let Some(identity) = [fitted.quad, rough].into_iter().find_map(identify) else {
+            return self.read_within_margin(frame, rough, doubt?);
+        };
         let fine = edges::refine(frame, fitted.quad, self.cells_across(), Care::Fine);
         self.detection(frame, fine.unwrap_or(fitted), identity)
+    }
+
+    /// A thin margin against something brighter makes one rise with it, which puts the edge too far out.
+    fn read_within_margin(
+        &self,
+        frame: &Frame,
+        rough: Quad,
+        Doubt { id, paper }: Doubt,
+    ) -> Option<Detection> {
+        let refine = |quad| edges::refine(frame, quad, self.cells_across(), Care::UpTo(paper));
+        let fitted = refine(refine(rough)?.quad)?;
+        let identity = cells::identify(frame, fitted.quad, &self.dictionary, &mut None)?;
+        self.detection(frame, fitted, identity).filter(|found| found.id == id)
     }
 
     /// A good guess needs no rough fit before the fine one.
@@ -170,7 +186,7 @@ impl Detector {
         {
             return self.read(frame, fitted.quad);
         }
-        self.detection(frame, fitted, cells::identify(frame, fitted.quad, &self.dictionary)?)
+        self.detection(frame, fitted, cells::identify(frame, fitted.quad, &self.dictionary, &mut None)?)
     }
 
     fn detection(&self, frame: &Frame, fitted: Fitted, (found, contrast): (Match, f32)) -> Option<Detection> {

@@ -6,7 +6,7 @@ use nalgebra::Vector2;
 
 use super::patches::{Patches, Span};
 use super::quad::Quad;
-use super::threshold::{Picture, Threshold};
+use super::threshold::{Picture, Relief, Threshold};
 use crate::{Frame, Pixel};
 
 /// An outline's area may differ from its quadrilateral's by these factors.
@@ -17,8 +17,9 @@ const HALVED_CELL: f64 = 2.5;
 const LONGEST: u32 = 8;
 /// or this many times its own area.
 const EMPTIEST: u64 = 7;
-/// A pixel this many grey levels above its nearest neighbours parts them.
-const RIDGE: u8 = 3;
+/// Valleys would join a marker to much else, so only the second look at a crowd takes them.
+const RELIEF: Relief = Relief { ridge: 3, valley: u8::MAX };
+const CROWDED_RELIEF: Relief = Relief { ridge: 0, valley: 4 };
 
 /// What a search is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +27,7 @@ pub(super) enum Look {
     Everything,
     Large,
     Small,
-    /// Patches part at the faintest ridge, and where only corners touch. That breaks thin borders too.
+    /// Patches part at the faintest ridge, and where only corners touch. A valley keeps a thin border whole.
     Crowded,
 }
 
@@ -112,9 +113,10 @@ impl Search {
         if halved.pixels.is_empty() {
             return;
         }
-        let (ridge, corners_join) = if look == Look::Crowded { (0, false) } else { (RIDGE, true) };
+        let (relief, corners_join) =
+            if look == Look::Crowded { (CROWDED_RELIEF, false) } else { (RELIEF, true) };
         patches.clear();
-        threshold.each_row(picture, halved, ridge, |bits| patches.add_row(bits, corners_join));
+        threshold.each_row(picture, halved, relief, |bits| patches.add_row(bits, corners_join));
         let is_wanted = |width: u32, height: u32| {
             f64::from(width - 1) * f64::from(height) >= least_area
                 && width.max(height) < LONGEST * width.min(height)

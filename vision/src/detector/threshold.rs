@@ -58,6 +58,15 @@ impl<'a> Picture<'a> {
     }
 }
 
+/// Details that count whatever the neighbourhood's shade, in grey levels from a pixel's four nearest neighbours.
+#[derive(Clone, Copy)]
+pub(super) struct Relief {
+    /// One that is so much above them is light: it may be a thin margin.
+    pub ridge: u8,
+    /// One that is more than this below them is dark: it may be a thin border.
+    pub valley: u8,
+}
+
 /// The buffers of one row.
 #[derive(Default)]
 pub(super) struct Threshold {
@@ -71,8 +80,13 @@ pub(super) struct Threshold {
 
 impl Threshold {
     /// Shows `visit` each row as bits, which are set where it is dark. The last bit is always clear.
-    /// A pixel that is `ridge` levels above its nearest neighbours is light: it may be a thin margin.
-    pub fn each_row(&mut self, picture: Picture, halved: Picture, ridge: u8, mut visit: impl FnMut(&[u64])) {
+    pub fn each_row(
+        &mut self,
+        picture: Picture,
+        halved: Picture,
+        relief: Relief,
+        mut visit: impl FnMut(&[u64]),
+    ) {
         const REACH: usize = WINDOW / 2;
         let Self { columns, levels, masks, bits } = self;
         columns.clear();
@@ -94,7 +108,7 @@ impl Threshold {
                 columns[REACH + halved.width..].fill(last);
                 set_levels(columns, levels);
             }
-            mark_dark([y - 1, y, y + 1].map(|y| picture.row(y)), levels, ridge, masks);
+            mark_dark([y - 1, y, y + 1].map(|y| picture.row(y)), levels, relief, masks);
             masks.extend([0; 4]);
             bits.clear();
             bits.extend(
@@ -121,7 +135,12 @@ fn set_levels(columns: &[u16], levels: &mut [u8]) {
 }
 
 /// The first and the last column stay light, as no marker can be read there.
-fn mark_dark([above, row, below]: [&[u8]; 3], levels: &[u8], ridge: u8, masks: &mut Vec<u16>) {
+fn mark_dark(
+    [above, row, below]: [&[u8]; 3],
+    levels: &[u8],
+    Relief { ridge, valley }: Relief,
+    masks: &mut Vec<u16>,
+) {
     let from = |x: usize| {
         let [above, left, own, right, below, levels] =
             [&above[x..], &row[x - 1..], &row[x..], &row[x + 1..], &below[x..], &levels[x..]]
@@ -129,7 +148,9 @@ fn mark_dark([above, row, below]: [&[u8]; 3], levels: &[u8], ridge: u8, masks: &
         let around =
             left.zip(right).zip(above.zip(below)).map(|((a, b), (c, d))| mean(mean(a, b), mean(c, d)));
         around.zip(own).zip(levels).map(|((around, own), level)| {
-            let level = level.min(around.saturating_add(u8x16::splat(ridge)));
+            let level = level
+                .min(around.saturating_add(u8x16::splat(ridge)))
+                .max(around.saturating_sub(u8x16::splat(valley)));
             !level.saturating_sub(own).simd_eq(u8x16::ZERO).to_bitmask() as u16
         })
     };

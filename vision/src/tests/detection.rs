@@ -90,6 +90,29 @@ fn a_thin_margin_is_enough() {
 }
 
 #[test]
+fn a_marker_in_shade_is_found_against_a_window() {
+    const SIDE: usize = 100;
+    for (id, margin) in (0..10).zip([1, 2].into_iter().cycle()) {
+        let cells = dictionary().cells(id).unwrap();
+        let shade = |pixel: usize| {
+            let at = [pixel % SIDE, pixel / SIDE];
+            let [column, row] = at.map(|at| at.wrapping_sub(44) / 4);
+            match [margin, 0].map(|reach| at.iter().all(|at| (40 - reach..64 + reach).contains(at))) {
+                [false, _] => 250,
+                [true, false] => 100,
+                [true, true] => 100 * u8::from(column < 4 && row < 4 && cells[row * 4 + column]),
+            }
+        };
+        let (sharp, mut soft) =
+            (Frame::new(SIDE, SIDE, (0..SIDE * SIDE).map(shade).collect()).unwrap(), Mat::default());
+        opencv::imgproc::gaussian_blur_def(&sharp.as_mat().unwrap(), &mut soft, (3, 3).into(), 0.0).unwrap();
+        let found = Detector::new(dictionary()).detect(&Frame::from_mat(&soft).unwrap());
+        assert_eq!(found.iter().map(|marker| marker.id).collect::<Vec<_>>(), [id]);
+        assert!((found[0].corners[0] - Pixel::new(39.5, 39.5)).norm() < 0.5, "{:?}", found[0]);
+    }
+}
+
+#[test]
 fn tiny_sharp_markers_are_found() {
     assert_eq!(ids_among(255, &[(3, [20, 20], 8, 0), (3, [99, 99], 12, 0)]), [3, 3]);
 }
