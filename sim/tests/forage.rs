@@ -180,12 +180,20 @@ fn a_patrol_does_not_drift_round_a_loop_or_there_and_back() {
 #[test]
 fn a_patrol_learns_which_landmarks_have_been_moved() {
     // In each, one that has been moved would draw the robot off within these laps.
-    for seed in [113, 115, 202] {
-        let mut profile = Profile::new(ProfileName::Field);
-        profile.faults = profile.faults.among_smooth_walls(1.0);
-        let run = patrol(&Setup::round_trip(profile, Method::Robust, seed), 10).unwrap().run;
-        assert!(run.success, "seed {seed}: {}", run.reason);
-    }
+    [113, 115, 202].into_iter().for_each(|seed| assert_patrols(seed, 10));
+}
+
+#[test]
+fn a_patrol_goes_back_for_a_corner_that_it_has_cut() {
+    // In each, it sees no landmark before its first corner, and comes there well to one side.
+    [541, 571].into_iter().for_each(|seed| assert_patrols(seed, 1));
+}
+
+fn assert_patrols(seed: u64, laps: u32) {
+    let mut profile = Profile::new(ProfileName::Field);
+    profile.faults = profile.faults.among_smooth_walls(1.0);
+    let run = patrol(&Setup::round_trip(profile, Method::Robust, seed), laps).unwrap().run;
+    assert!(run.success, "seed {seed}: {}", run.reason);
 }
 
 #[test]

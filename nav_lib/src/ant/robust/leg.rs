@@ -3,6 +3,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
+use super::corners::{Corners, GoBack};
 use super::course::Course;
 use super::locator::Locator;
 use super::look_around::LookAround;
@@ -59,6 +60,7 @@ pub(super) enum Ending {
 enum State {
     LookAround(LookAround),
     Track,
+    GoBack(GoBack),
     /// With the tolerance under which the goal was picked, lest the robot's doubts make it dither.
     MoveTo(MoveTo, f64),
     /// `lost` is whether it searches for the route, not just for the goal.
@@ -73,6 +75,7 @@ pub(super) struct Leg {
     track: Track,
     /// Whether the leg ends only with proof. A patrol's does not.
     seeks_goal: bool,
+    corners: Corners,
     state: State,
     /// The odometer at the last look round.
     looked_at: f64,
@@ -92,6 +95,7 @@ impl Leg {
             course,
             track,
             seeks_goal,
+            corners: Corners::default(),
             state: State::Track,
             looked_at,
             searches: 0,
@@ -114,6 +118,7 @@ impl Leg {
         let (name, driving) = match &self.state {
             State::LookAround(_) => ("LookAround", false),
             State::Track => ("Track", true),
+            State::GoBack(_) => ("GoBack", true),
             State::MoveTo(..) => ("MoveTo", true),
             State::Sweep { sweep, .. } => (sweep.name(), true),
         };
@@ -197,6 +202,11 @@ impl Leg {
         let (lost, found) = if self.course.is_scenic(follower.locator.along()) { (LOST_BY_SCENERY, FOUND_BY_SCENERY) } else { (LOST, FOUND) };
         let (is_lost, is_found) = (follower.locator.elsewhere_share() > lost, follower.locator.elsewhere_share() < found);
         let is_certain = self.is_certain(follower);
+        // Only a patrol in the open: indoors, the walls keep a robot from cutting a corner.
+        let minds_corners = self.course.is_repeated && !self.seeks_goal && matches!(self.state, State::Track);
+        if let Some(go_back) = minds_corners.then(|| self.corners.watch(&self.course, follower)).flatten() {
+            return Continue(on(State::GoBack(go_back)));
+        }
         let look = State::LookAround(LookAround::new(&follower.around));
         let Follower { around, locator, pilot } = follower;
         Continue(match (std::mem::replace(&mut self.state, State::Track), goal) {
@@ -210,6 +220,10 @@ impl Leg {
             (State::LookAround(mut look), None) => match look.step(around) {
                 Act(action)                               => (State::LookAround(look), action),
                 Done(())                                  => on(self.after_look(follower)),
+            },
+            (State::GoBack(go_back), None) => match go_back.step(&self.course, follower) {
+                Act(action)                               => (State::GoBack(go_back), action),
+                Done(())                                  => on(self.resume(follower)),
             },
             _ if is_hopeless                              => return Break(self.lost(locator)),
             _ if locator.along() - self.confirmed_at > around.settings.max_unconfirmed => return Break(Ending::Failed(Failure::Unconfirmed.because(format!(

@@ -4,7 +4,7 @@
 //! | Folder or file | Holds |
 //! |---|---|
 //! | `search.rs`, `repeat_path.rs` (ComeBack too), `lesson.rs` | The middle level |
-//! | `leg.rs`, `track.rs`, `look_around.rs`, `move_to.rs`, `sweep.rs`, `choose.rs`, `pilot.rs` | The bottom level |
+//! | `leg.rs`, `track.rs`, `look_around.rs`, `move_to.rs`, `sweep.rs`, `choose.rs`, `corners.rs`, `pilot.rs` | The bottom level |
 //! | `surroundings/` | What the robot knows of the few metres around it |
 //! | `passage.rs`, `detour.rs` | The way round what stands on the path |
 //! | `explore/` | The search of a building |
@@ -14,6 +14,7 @@
 //! | `network/`, `go_to/` | Saved routes joined into one network, and trips over it to named places |
 
 mod choose;
+mod corners;
 mod course;
 mod detour;
 mod experience;

@@ -281,6 +281,15 @@ impl Locator {
         agreeing.for_each(|other| other.along = other.along.max(along));
     }
 
+    /// Moves the robot's place back along the path, to drive it again from there.
+    pub fn go_back_to(&mut self, along: f64) {
+        let best = self.best().clone();
+        self.hypotheses
+            .iter_mut()
+            .filter(|other| other.agrees_with(&best))
+            .for_each(|other| other.along = along);
+    }
+
     pub fn position(&self) -> RoutePoint {
         self.best().position()
     }
