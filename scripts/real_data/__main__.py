@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-from . import headings, laps, mrclam, traversals
+from . import headings, laps, mrclam, optimum, traversals
 from .common import ROOT
 
 
@@ -23,6 +23,7 @@ REPORTS: dict[str, Callable[[Path], None]] = {
     "markers": photographs,
     "headings": headings.report,
     "laps": laps.report,
+    "optimum": optimum.report,
     "mrclam": mrclam.report,
     "traversals": traversals.report,
 }

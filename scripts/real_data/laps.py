@@ -36,8 +36,8 @@ def lap_time(line: Array) -> float:
     return float(np.sum(steps / ((speeds + np.roll(speeds, -1)) / 2)))
 
 
-def clearance(track: Array, line: Array) -> float:
-    """The least distance from the line to an edge; negative outside. The road is all that is within
+def clearances(track: Array, line: Array) -> Array:
+    """The distance from each point to an edge; negative outside. The road is all that is within
     its width of the centre line, so a crossing is part of both passes."""
     places = refined(track[:, :2], FINENESS) @ [1, 1j]
     # Widths may change abruptly, which a Fourier series would overshoot.
@@ -49,7 +49,11 @@ def clearance(track: Array, line: Array) -> float:
         is_left = ((point - places) * onwards.conj()).imag > 0
         return float(np.max(np.where(is_left, left, right) - np.abs(point - places)))
 
-    return min(map(room, line @ [1, 1j]))
+    return np.array([room(point) for point in line @ [1, 1j]])
+
+
+def clearance(track: Array, line: Array) -> float:
+    return float(clearances(track, line).min())
 
 
 def plan(track: Path, robot_width: float, max_accel: float = MAX_ACCEL) -> Array:
@@ -67,14 +71,19 @@ def centre_line_file(data: Path, name: str) -> Path:
     return data / "tracks/f1tenth" / name / f"{name}_centerline.csv"
 
 
+def read(data: Path, name: str) -> tuple[Array, Array]:
+    """A track, and its published line."""
+    file = centre_line_file(data, name)
+    published = np.loadtxt(file.with_name(f"{name}_raceline.csv"), delimiter=";")[:, 1:3]
+    return np.loadtxt(file, delimiter=","), published
+
+
 def compare(data: Path, name: str) -> tuple[list[float], list[float], float]:
     """The times and the clearances of the published line and of rufa's, which must keep as clear; and
     the seconds that it took to plan."""
-    file = centre_line_file(data, name)
-    track = np.loadtxt(file, delimiter=",")
-    published = np.loadtxt(file.with_name(f"{name}_raceline.csv"), delimiter=";")[:, 1:3]
+    track, published = read(data, name)
     kept, began = clearance(track, published), time.monotonic()
-    own = plan(file, 2 * kept)
+    own = plan(centre_line_file(data, name), 2 * kept)
     planning = time.monotonic() - began
     return [lap_time(published), lap_time(own)], [kept, clearance(track, own)], planning
 
@@ -82,11 +91,11 @@ def compare(data: Path, name: str) -> tuple[list[float], list[float], float]:
 def report(data: Path) -> None:
     rows = []
     for name in TRACKS:
-        (theirs, ours), clearances, planning = compare(data, name)
-        bound = shortest_lap_time(centre_line_file(data, name), 2 * clearances[0])
+        (theirs, ours), kept, planning = compare(data, name)
+        bound = shortest_lap_time(centre_line_file(data, name), 2 * kept[0])
         times = [f"{theirs:.2f} s", f"{ours:.2f} s", f"{1 - ours / theirs:.1%}"]
         times += [f"{bound:.1f} s", f"{1 - bound / ours:.1%}"]
-        rows.append([name, *times, *(f"{metres:.3f} m" for metres in clearances), f"{planning:.1f} s"])
+        rows.append([name, *times, *(f"{metres:.3f} m" for metres in kept), f"{planning:.1f} s"])
     columns = ["Track", "Published", "rufa", "Faster by", "Bound", "Left at most"]
     columns += ["Published clearance", "rufa's", "Planning"]
     print_table("Racing lines", columns, rows)
