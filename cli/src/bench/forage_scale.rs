@@ -95,6 +95,7 @@ pub fn patrols(seeds: Seeds, output: &Output) -> Result<Outcome> {
         "Method",
         "Every lap driven",
         "Median laps",
+        "Ended in the first lap",
         "Cells off the line, laps 1–10",
         "Laps 91–100",
         "Worst lap",
@@ -132,6 +133,7 @@ pub fn patrols(seeds: Seeds, output: &Output) -> Result<Outcome> {
             [
                 done.to_string(),
                 format!("{laps:.0}"),
+                trials.iter().filter(|trial| !trial.0 && trial.1.len() <= 1).count().to_string(),
                 strays(0, 10, 0.5),
                 strays(90, 10, 0.5),
                 strays(0, 100, 1.0),

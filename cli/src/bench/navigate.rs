@@ -33,17 +33,16 @@ const IDEAL: Variant = Variant {
     told_heading: false,
 };
 const NOISY: Variant = Variant { name: "Noisy, 10% of landmarks missed", noise: 1.0, missed: 0.1, ..IDEAL };
-const TOLD: Variant =
-    Variant { name: "… no compass, told its first heading", compass: false, told_heading: true, ..NOISY };
+const NO_COMPASS: Variant = Variant { name: "… no compass, told nothing", compass: false, ..NOISY };
 const VARIANTS: [Variant; 9] = [
     IDEAL,
     Variant { name: "… 20% of roads one-way", one_way: 0.2, ..IDEAL },
     Variant { name: "… the same, by the shortest way", one_way: 0.2, weighs_one_way: false, ..IDEAL },
     NOISY,
-    Variant { name: "… no compass, told nothing", compass: false, ..NOISY },
-    TOLD,
-    Variant { name: "… the same, half the noise", noise: 0.5, ..TOLD },
-    Variant { name: "… the same, twice the noise", noise: 2.0, ..TOLD },
+    NO_COMPASS,
+    Variant { name: "… the same, half the noise", noise: 0.5, ..NO_COMPASS },
+    Variant { name: "… the same, twice the noise", noise: 2.0, ..NO_COMPASS },
+    Variant { name: "… no compass, told its first heading", told_heading: true, ..NO_COMPASS },
     Variant { name: "Noisy, 30% of landmarks missed", missed: 0.3, ..NOISY },
 ];
 
@@ -54,6 +53,8 @@ struct Trial {
     arrived: bool,
     /// Whether it said that there is no way, at a landmark from which there truly is none.
     gave_up_rightly: bool,
+    /// Whether it stayed at its start, where no marker showed its heading.
+    asked: bool,
     touched: bool,
     metres: f64,
 }
@@ -66,6 +67,7 @@ pub fn run(seeds: Seeds, output: &Output) -> Result<Outcome> {
             "Senses and roads",
             "A way exists: arrives",
             "Trapped by a one-way road",
+            "Asks for its heading",
             "None exists: says so",
             "Touches something",
             "Mean metres",
@@ -82,6 +84,7 @@ pub fn run(seeds: Seeds, output: &Output) -> Result<Outcome> {
             [
                 Rate::of(given(true).map(|trial| trial.arrived)).to_string(),
                 given(true).filter(|trial| trial.gave_up_rightly).count().to_string(),
+                given(true).filter(|trial| trial.asked).count().to_string(),
                 Rate::of(given(false).map(|trial| trial.gave_up_rightly)).to_string(),
                 trials.iter().filter(|trial| trial.touched).count().to_string(),
                 format!("{:.0}", trials.iter().map(|trial| trial.metres).sum::<f64>() / trials.len() as f64),
@@ -111,6 +114,7 @@ fn trial(seed: u64, variant: Variant, rules: &Rulebook) -> Result<Trial> {
         arrived: run.success,
         gave_up_rightly: says_no_way
             && planner.visited().last().is_some_and(|&last| !random.has_way_from(last)),
+        asked: status.reason.contains("no marker shows"),
         touched: run.robots[0].contacts > 0,
         metres: run.robots[0].distance,
     })
