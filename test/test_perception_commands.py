@@ -45,6 +45,7 @@ def test_detect_gives_corners_and_positions_and_draws(tmp_path):
 
 def test_a_printed_marker_has_its_true_size_and_its_pattern(tmp_path):
     sheet = tmp_path / "sheet.pdf"
+    assert "`marker_size` to 0.15" in rufa("markers", "--output", sheet).stdout
     assert rufa_json("markers", 7, "--copies", 4, "--marker-size", 0.12, "--output", sheet)["pages"] == 4
     page = sheet.read_bytes().decode("latin-1").split("stream")[1]
     assert float(page.split()[0]) == pytest.approx(72 / 25.4)

@@ -70,10 +70,16 @@ impl Markers {
         let count = pages.len();
         rufa_files::write_atomically(&self.output, document(pages, self.paper.size()))?;
 
-        let text = format!(
+        let mut text = format!(
             "Wrote {what} on {count} pages to {}.\nPrint at 100%, not \"fit to page\", and measure the ruler.",
             self.output.display()
         );
+        if self.board.is_none() {
+            text += &format!(
+                "\nSet aruco_server's `marker_size` to {:?}, or every range will be wrong.",
+                self.marker_size
+            );
+        }
         output.print(&json!({ "file": self.output.to_string_lossy(), "ids": ids, "pages": count }), &text)
     }
 

@@ -27,10 +27,16 @@ const ODOMETRY: Expected =
     ("odom", "nav_msgs/msg/Odometry", "start the base's driver, or remap its odometry to this");
 const SENSES: Expected =
     ("ardans_topic", "rufa_msgs/msg/Senses", "start robot.launch.xml in this namespace and ROS_DOMAIN_ID");
-const COMPASS: Expected =
-    ("imu/mag", "sensor_msgs/msg/MagneticField", "check the compass, or add compass:=false");
-const MARKERS: Expected =
-    ("markers", "rufa_msgs/msg/Markers", "check the camera and aruco_server, or add camera:=false");
+const COMPASS: Expected = (
+    "imu/mag",
+    "sensor_msgs/msg/MagneticField",
+    "check the compass, or set bringup_check's `compass` to false",
+);
+const MARKERS: Expected = (
+    "markers",
+    "rufa_msgs/msg/Markers",
+    "check the camera and aruco_server, or launch with markers:=false, which sets `camera` to false",
+);
 /// rufa subscribes to these reliably, so a best-effort publisher never connects.
 const NEEDS_RELIABLE: [&str; 2] = ["ardans_topic", "actions_topic"];
 

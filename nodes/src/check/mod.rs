@@ -83,7 +83,7 @@ impl Program for BringupCheck {
             self.report(self.listener.findings(node));
             if !self.parameters.drive || !self.listener.can_drive() {
                 println!(
-                    "The wheels and the compass's direction were not tried. On a metre of free floor, add drive:=true."
+                    "The wheels and the compass's direction were not tried. On a metre of free floor, launch with check:=drive, or set `drive` to true."
                 );
                 return Ok(self.conclude());
             }
