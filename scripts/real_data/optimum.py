@@ -34,7 +34,8 @@ def bounds(line: Array, normals: Array, room: Room) -> tuple[Array, Array]:
     inside = tries[np.argmax([room(line + normals * shift) for shift in tries], axis=0)]
 
     def edge(side: float) -> Array:
-        near, far = inside, np.full(len(line), side * REACH)
+        near: Array = inside
+        far: Array = np.full(len(line), side * REACH)
         for _ in range(11):
             middle = (near + far) / 2
             fits = room(line + normals * middle[:, None]) >= 0
