@@ -214,6 +214,14 @@ fn a_robot_that_takes_a_loops_start_for_its_end_still_goes_round() {
 }
 
 #[test]
+fn a_forager_that_a_moved_landmark_has_led_past_home_searches_for_it() {
+    // The teacher never faces home here, so the route does not hold its post.
+    let setup = Setup::new(None, Profile::new(ProfileName::Field), Method::Robust, 1_000_003);
+    let run = Colony::new(setup, 4, 8).unwrap().run().unwrap().run;
+    assert!(run.success, "{}", run.reason);
+}
+
+#[test]
 fn a_colony_carries_all_the_food_home_and_then_rests() {
     let setup = Setup::new(None, Profile::new(ProfileName::Paper), Method::Robust, 1);
     let trial = Colony::new(setup, 8, 20).unwrap().run().unwrap();

@@ -86,6 +86,8 @@ pub(super) struct Leg {
     confirmed_at: f64,
     /// Whether the robot has found the goal on an earlier trip, so that a vague position does not explain its absence.
     pub knows_goal: bool,
+    /// Whether it has seen a post at the goal itself, which the teacher may never have faced.
+    pub has_seen_goal: bool,
 }
 
 impl Leg {
@@ -102,6 +104,7 @@ impl Leg {
             began: around.clock,
             confirmed_at: 0.0,
             knows_goal: false,
+            has_seen_goal: false,
         }
     }
 
@@ -302,6 +305,7 @@ impl Leg {
         let (is_certain, Follower { around, locator, .. }) = (self.is_certain(follower), &mut *follower);
         let end = (self.course.end(), self.course.path.length());
         let expects_a_marker = self.course.goal.is_stored()
+            || self.has_seen_goal
             || (around.indoors && self.course.in_plain_view(end.0, end.1).next().is_some());
         // One view may fit many places, the end among them.
         let may_be_elsewhere = self.course.is_scenic(end.1)
@@ -311,8 +315,8 @@ impl Leg {
             (false, false) if locator.elsewhere_share() < 0.5 && !may_be_elsewhere => {
                 Break(self.unconfirmed(locator))
             }
-            // Among walls, the robot may as well have been carried.
-            _ if self.course.has_landmarks && (around.indoors || !is_certain) => {
+            // Among walls, the robot may as well have been carried. And home is likelier to be elsewhere than gone.
+            _ if self.course.has_landmarks && (around.indoors || !is_certain || self.has_seen_goal) => {
                 (0..3).for_each(|_| locator.penalise_best());
                 self.search(follower, true)
             }

@@ -15,7 +15,7 @@ use crate::ant::beacon::Beacons;
 use crate::ant::route::Trail;
 use crate::geometry::{Point, Pose, Vector, angle_of, path_length, rotate, unit, wrap_angle};
 use crate::random::{Random, stream, uniform};
-use crate::{Action, Failure, Senses, Status};
+use crate::{Action, Failure, Senses, Sighting, Status};
 
 /// A route is a loop if its ends are within this many metres, plus this share of its length.
 const LOOP_GAP: f64 = 0.5;
@@ -46,6 +46,7 @@ pub(in crate::ant) struct RepeatPath {
     /// Of the way back, and of the way out.
     experience: [Experience; 2],
     food_is_gone: bool,
+    has_seen_home: bool,
     /// Once it has come home for good.
     way_home: Option<Course>,
     /// Only in a colony.
@@ -71,6 +72,7 @@ impl RepeatPath {
             tries: 0,
             experience: Default::default(),
             food_is_gone: false,
+            has_seen_home: false,
             traffic: (settings.colony && journey == Journey::Shuttle && trail.way_back.is_none())
                 .then(Traffic::new),
             way_home: None,
@@ -201,6 +203,7 @@ impl RepeatPath {
         let mut leg = Leg::new(course, lane, seeks_goal, around);
         leg.knows_goal =
             self.journey == Journey::Shuttle && !reversed && self.laps > 0 && leg.course.goal.is_stored();
+        leg.has_seen_goal = self.journey == Journey::Shuttle && reversed && self.has_seen_home;
         leg
     }
 
@@ -285,6 +288,9 @@ impl RepeatPath {
         match (&mut self.state, &self.way_home) {
             (State::Out(leg) | State::Back(leg), _) => {
                 let news = follower.around.take_news();
+                // An id may be misread, so only one near the start counts.
+                self.has_seen_home |= follower.around.odometer() < HARDLY_DRIVEN
+                    && news.iter().any(|object| object.id == Sighting::HOME && !object.on_wall);
                 leg.locate(follower, &moved, &news);
             }
             // A parking place is in the route's frame too.
