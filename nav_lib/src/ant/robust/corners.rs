@@ -6,7 +6,6 @@ use std::ops::Range;
 use super::course::Course;
 use super::leg::Follower;
 use super::pilot::Target;
-use crate::Action;
 use crate::ant::automaton::Step::{self, Act, Done};
 use crate::geometry::Point;
 
