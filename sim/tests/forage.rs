@@ -282,3 +282,16 @@ fn a_colony_shares_a_door_that_only_one_fits_and_needs_its_radio_to_do_so_cleanl
     assert!(is_done && contacts <= 1 && carriers >= 3, "{contacts} contacts, {carriers} carriers");
     assert!(outcome(1.0).1 > 1);
 }
+
+#[test]
+fn foragers_stand_on_a_route_that_coils_round_home_unless_they_are_put_down_clear_of_it() {
+    let text = "version: 1\nsize: [20, 20]\nstart: [10, 10, 0]\nteach: [[12, 10], [12, 12], [6, 12]]";
+    let world = World::from_document(&Document::new("test", text).unwrap()).unwrap();
+    let setup = Setup::new(Some(world), Profile::new(ProfileName::Field), Method::Robust, 0);
+    let in_the_way = |colony: Colony| {
+        let places = colony.simulation().robots[1..].iter().map(|forager| forager.pose().position());
+        places.filter(|at| (6.0..12.0).contains(&at.x) && (at.y - 12.0).abs() < 0.9).count()
+    };
+    assert!(in_the_way(Colony::new(setup.clone(), 50, 1).unwrap()) > 0);
+    assert_eq!(in_the_way(Colony::clear_of_route(setup, 50, 1, 0.9).unwrap()), 0);
+}

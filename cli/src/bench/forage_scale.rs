@@ -24,18 +24,22 @@ struct Crowd {
     foragers: u32,
     beacon_loss: f64,
     has_door: bool,
+    /// Metres between the taught line and any forager as it is put down.
+    clearance: f64,
 }
 
 /// Two robots would need 0.5 m.
 const DOOR: f64 = 0.48;
-const FIELD: Crowd = Crowd { name: "field", noise: 1.0, foragers: 20, beacon_loss: 0.2, has_door: false };
-const CROWDS: [Crowd; 9] = [
+const FIELD: Crowd =
+    Crowd { name: "field", noise: 1.0, foragers: 20, beacon_loss: 0.2, has_door: false, clearance: 0.0 };
+const CROWDS: [Crowd; 10] = [
     Crowd { name: "paper", noise: 0.0, ..FIELD },
     Crowd { name: "paper, with no beacons", noise: 0.0, beacon_loss: 1.0, ..FIELD },
     Crowd { name: "paper, 100 robots", noise: 0.0, foragers: 100, ..FIELD },
     FIELD,
     Crowd { name: "field, with no beacons", beacon_loss: 1.0, ..FIELD },
     Crowd { name: "field, 100 robots", foragers: 100, ..FIELD },
+    Crowd { name: "field, 100 robots put down off the route", foragers: 100, clearance: 0.9, ..FIELD },
     Crowd { name: "field, 10 m through a door", has_door: true, ..FIELD },
     Crowd { name: "field, half the noise and loss", noise: 0.5, beacon_loss: 0.1, ..FIELD },
     Crowd { name: "field, twice the noise and loss", noise: 2.0, beacon_loss: 0.4, ..FIELD },
@@ -66,7 +70,8 @@ pub fn colony(seeds: Seeds, output: &Output) -> Result<Outcome> {
                 true => Setup::through_door(DOOR, profile(crowd.noise), Method::Robust, seed),
                 false => Setup::new(None, profile(crowd.noise), Method::Robust, seed),
             };
-            let trial = Colony::new(setup, crowd.foragers, LOADS)?.losing_beacons(crowd.beacon_loss).run()?;
+            let colony = Colony::clear_of_route(setup, crowd.foragers, LOADS, crowd.clearance)?;
+            let trial = colony.losing_beacons(crowd.beacon_loss).run()?;
             let contacts: u32 = trial.run.robots.iter().map(|robot| robot.contacts).sum();
             let seconds = trial.run.notes.last().map_or(0.0, |note| note.time);
             anyhow::Ok((trial.run.success, trial.delivered, seconds, contacts))

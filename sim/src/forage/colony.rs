@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use nav_lib::ant::{Foraging, Role, Route};
-use nav_lib::geometry::{Point, Pose, unit};
+use nav_lib::geometry::{Point, Pose, distance_to_segment, unit};
 use nav_lib::random::{chance, uniform};
 use nav_lib::setting::{self, BadSetting};
 use nav_lib::{Behaviour, Phase, Status};
@@ -56,11 +56,22 @@ impl Colony {
 
     /// With no `loads`, each forager has only to reach the food.
     pub fn new(setup: Setup, foragers: u32, loads: u32) -> Result<Self, BadSetting> {
+        Self::clear_of_route(setup, foragers, loads, 0.0)
+    }
+
+    /// The same, with no forager put down within `clearance` metres of the line that is to be taught.
+    #[doc(hidden)]
+    pub fn clear_of_route(
+        setup: Setup,
+        foragers: u32,
+        loads: u32,
+        clearance: f64,
+    ) -> Result<Self, BadSetting> {
         setting::within("foragers", foragers.into(), 1.0, Self::MAX_FORAGERS.into())?;
         setting::within("loads", loads.into(), 0.0, 10_000.0)?;
         let mut simulation = setup.simulation();
         let random = &mut setup.random(Stream::Foragers);
-        let places = waiting_places(&setup, &simulation);
+        let places = waiting_places(&setup, &simulation, clearance);
         setting::require(
             "foragers",
             foragers.into(),
@@ -191,7 +202,7 @@ impl Colony {
 }
 
 /// Half rings behind home, the nearest places first.
-fn waiting_places(setup: &Setup, simulation: &Simulation) -> Vec<Point> {
+fn waiting_places(setup: &Setup, simulation: &Simulation, clearance: f64) -> Vec<Point> {
     let behind = setup.world.start_pose().yaw + PI;
     let ring = |index: u32| {
         let radius = 1.0 + f64::from(index) * SPACING;
@@ -202,7 +213,10 @@ fn waiting_places(setup: &Setup, simulation: &Simulation) -> Vec<Point> {
     let is_free = |at: &Point| {
         setup.has_room(&simulation.arena, *at, 0.2) && food_reached(&simulation.arena, *at).is_none()
     };
-    (0..12).flat_map(ring).filter(is_free).collect()
+    let line: Vec<Point> = setup.world.teach.iter().copied().map(Point::from).collect();
+    let is_clear =
+        |at: &Point| line.windows(2).all(|leg| distance_to_segment(*at, leg[0], leg[1]) >= clearance);
+    (0..12).flat_map(ring).filter(is_free).filter(is_clear).collect()
 }
 
 impl Scenario for Colony {
